@@ -1,0 +1,113 @@
+// The interpreter's handlers: one WebAssembly function for each opcode, generated from its description.
+// They are made when first needed, so a short program pays only for the opcodes that it uses,
+// and the compiled modules are shared by all the machines in the process.
+
+import { Datapath } from './datapath.js';
+import { instructionFor } from './instructions.js';
+import { FLAGS, GUARDS, Status, TRAP_PUSHDOWN } from './layout.js';
+import { compileModule, type FunctionCode } from './wasm/encoding.js';
+import { FunctionBuilder } from './wasm/function-builder.js';
+import { constant, Element, type Local, type Value } from './wasm/value.js';
+import { ACCUMULATORS } from './word.js';
+
+/** A handler returns an address in the low 18 bits, a Status above it, and above that the time that it took. */
+export const STATUS_SHIFT = 18;
+export const TIME_SHIFT = 21;
+
+/** The Datapath of an instruction whose fields are not known until it runs. All state is in memory. */
+export class InterpretingDatapath extends Datapath {
+  protected readonly time: Local = this.variable(0);
+  private readonly outcome: Local = this.variable(0);
+  private destination: Value | undefined;
+
+  flags(): Value {
+    return new Element(FLAGS);
+  }
+
+  setFlags(flags: Value): void {
+    this.code.store(new Element(FLAGS), flags);
+  }
+
+  jump(target: Value, condition: Value = constant(1)): void {
+    this.destination = condition.choose(target, this.next);
+  }
+
+  execute(address: Value): void {
+    this.destination = address;
+    this.report(Status.execute);
+  }
+
+  override halt(): void {
+    this.report(Status.halt);
+  }
+
+  override overflowPushdown(): void {
+    this.when(new Element(TRAP_PUSHDOWN), () => this.report(Status.pushdown));
+  }
+
+  override refuse(): void {
+    this.code.return(Status.illegal << STATUS_SHIFT);
+  }
+
+  claim(first: Value, last: Value): void {
+    const address = this.variable(first);
+    this.repeat(() => {
+      this.prepareStore(address);
+      this.set(address, address.add(1));
+      return address.le(last);
+    });
+  }
+
+  /** The time charged so far. */
+  elapsed(): Value {
+    return this.time.add(this.fixedTime);
+  }
+
+  result(): Value {
+    return this.elapsed()
+      .shl(TIME_SHIFT)
+      .or(this.outcome)
+      .or(this.destination ?? this.next);
+  }
+
+  protected chargeAtRunTime(nanoseconds: Value): void {
+    this.set(this.time, this.time.add(nanoseconds));
+  }
+
+  protected prepareStore(address: Value): void {
+    const isTranslated = new Element(GUARDS, address).ne(0).and(address.ge(ACCUMULATORS));
+    this.when(isTranslated, () => this.code.callHost(address));
+  }
+
+  private report(status: number): void {
+    this.set(this.outcome, status << STATUS_SHIFT);
+  }
+}
+
+function generateHandler(opcode: number): FunctionCode {
+  const code = new FunctionBuilder(4);
+  const m = new InterpretingDatapath(code);
+  [m.word, m.e, m.addressWord, m.next] = [0, 1, 2, 3].map((i) => code.parameter(i));
+  const instruction = instructionFor(opcode);
+  if (instruction) instruction.describe(m);
+  else m.refuse();
+  return code.finish(m.result());
+}
+
+/** A module whose nth export handles the nth of `opcodes`. */
+export interface HandlerBatch {
+  readonly module: WebAssembly.Module;
+  readonly opcodes: readonly number[];
+}
+
+const batches = new Map<number, HandlerBatch>();
+
+/** A module costs more than a handler does, so a new one also takes in the opcodes likely to be needed soon. */
+export function batchFor(opcode: number, likely: () => number[]): HandlerBatch {
+  const existing = batches.get(opcode);
+  if (existing) return existing;
+  const opcodes = [...new Set([opcode, ...likely()])].filter((candidate) => !batches.has(candidate));
+  const batch = { module: compileModule(opcodes.map(generateHandler), { host: true }), opcodes };
+  for (const member of opcodes) batches.set(member, batch);
+  return batch;
+}

@@ -1,0 +1,61 @@
+// What several families of instructions share: the four operand modes, half words, and the adder.
+
+import { type Access, type Datapath, type Instruction, instruction, MODIFY } from '../datapath.js';
+import { CARRY_FLAGS } from '../layout.js';
+import { Element, type Operand, toValue, type Value } from '../wasm/value.js';
+import { RIGHT, WORD } from '../word.js';
+
+/** The low two bits of most opcodes, with the letter that they add to the mnemonic. */
+export type Mode = '' | 'I' | 'M' | 'B';
+const MODES: readonly Mode[] = ['', 'I', 'M', 'B'];
+
+export function inFourModes(opcode: number, stem: string, describe: (m: Datapath, mode: Mode) => void): Instruction[] {
+  return MODES.map((mode, i) => instruction(opcode + i, stem + mode, (m) => describe(m, mode)));
+}
+
+export interface Operands {
+  /** The word at E, or E itself in the immediate mode. */
+  readonly operand: Value;
+  /** Sends a result where the mode says. A second word goes to AC+1 whenever the first goes to AC. */
+  deliver(result: Value, second?: Value): void;
+}
+
+/** `update` is the memory reference of the modes that store. */
+export function operandsFor(m: Datapath, mode: Mode, update: Access = MODIFY): Operands {
+  const cell = mode === 'M' || mode === 'B' ? m.cell(update) : undefined;
+  return {
+    operand: cell?.get() ?? (mode === 'I' ? m.e : m.read()),
+    deliver(result: Value, second?: Value): void {
+      const word = m.let(result);
+      cell?.set(word);
+      if (mode === 'M') return;
+      m.setAc(word);
+      if (second) m.setAc(second, 1);
+    },
+  };
+}
+
+export const leftOf = (word: Value): Value => word.shr(18);
+export const rightOf = (word: Value): Value => word.and(RIGHT);
+export const swapped = (word: Value): Value => rightOf(word).shl(18).or(leftOf(word));
+export const complement = (word: Value): Value => word.xor(WORD);
+export const signed = (word: Value): Value => word.signed(36);
+export const isNegative = (word: Value): Value => word.shr(35);
+
+function adder(m: Datapath, a: Value, b: Value, carryIn: number): Value {
+  const sum = m.let(a.add(b.add(carryIn)));
+  // An addend below 2 ** 35 has no part in the top bits, and most addends are immediate.
+  const addends = b.known !== undefined && b.known < 2 ** 35 ? a : a.xor(b);
+  m.setFlags(m.flags().or(new Element(CARRY_FLAGS, addends.xor(sum).shr(35))));
+  return m.let(sum.and(WORD));
+}
+
+/** These two set the carry and overflow flags. */
+export const add = (m: Datapath, a: Value, b: Operand): Value => adder(m, a, toValue(b), 0);
+export const subtract = (m: Datapath, a: Operand, b: Value): Value => adder(m, toValue(a), complement(b), 1);
+
+/** The multiplier takes an extra step wherever two neighbouring bits among its low `bits` differ. */
+export function chargeMultiplierSteps(m: Datapath, multiplier: Value, bits: number): void {
+  const changes = multiplier.xor(multiplier.shl(1)).and(2 ** bits - 1);
+  m.charge(changes.countOnes().mul(130));
+}
