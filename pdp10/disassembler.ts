@@ -28,20 +28,22 @@ export function disassemble(word: number): string {
 class Stopwatch extends Datapath {
   time(word: number): number {
     const { opcode, indirect, index, y } = fieldsOf(word);
+    const instruction = instructionFor(opcode);
+    if (!instruction) return 0;
     if (index !== 0) this.charge(INDEXING_TIME);
     const address = index === 0 ? constant(y) : this.variable();
     if (indirect) this.cell(DEFER, address);
     this.word = constant(word);
     this.e = indirect ? this.variable() : address;
     this.addressWord = this.next = this.variable();
-    instructionFor(opcode)?.describe(this);
+    instruction.describe(this);
     return this.fixedTime;
   }
 
-  flags(): Value {
-    return this.variable();
+  override unless(_condition: Value, _exception: () => void, usual: () => void): void {
+    usual();
   }
-  setFlags(): void {}
+
   jump(): void {}
   execute(): void {}
   claim(): void {}

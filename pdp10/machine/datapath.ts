@@ -6,10 +6,10 @@
 // One rule binds descriptions: `cell`, `resolve`, `claim` and `rarely` come before the first change of state.
 // Translated code may abandon the instruction at any of them, and the interpreter then runs it from the start.
 
-import { CORE } from './layout.js';
+import { CORE, FLAGS, GUARDS } from './layout.js';
 import type { FunctionBuilder } from './wasm/function-builder.js';
 import { Element, type Local, type Operand, toValue, type Value } from './wasm/value.js';
-import { ACCUMULATORS, HALF, INDIRECT, MEMORY_WORDS, RIGHT } from './word.js';
+import { ACCUMULATORS, Flag, HALF, INDEX, INDIRECT, MEMORY_WORDS, RIGHT } from './word.js';
 
 /** One kind of memory reference, with its nanoseconds in core and in an accumulator. */
 export interface Access {
@@ -29,6 +29,10 @@ export const INDEXING_TIME = 295;
 
 /** A chain of indirect words, XCTs or UUOs that is longer than memory goes round in a circle. */
 export const LONGEST_CHAIN = MEMORY_WORDS;
+
+const FLAGS_REGISTER = new Element(FLAGS);
+
+export const isTranslated = (address: Value): Value => new Element(GUARDS, address).ne(0).and(address.ge(ACCUMULATORS));
 
 /** A word of memory that an instruction has asked for and paid for. */
 export interface Cell {
@@ -67,7 +71,7 @@ export abstract class Datapath {
 
   /** How many undecided conditions enclose the code being generated. */
   protected conditions = 0;
-  /** The part of the instruction's time that is known while generating code, and the rest. */
+  /** The part of the instruction's time that is known while generating code. */
   protected fixedTime = 0;
 
   constructor(readonly code: FunctionBuilder) {}
@@ -82,7 +86,7 @@ export abstract class Datapath {
   }
 
   setAc(word: Operand, offset = 0): void {
-    this.storeAccumulator(this.acNumber(offset), toValue(word));
+    this.store(this.acNumber(offset), toValue(word));
   }
 
   /** Charges for a memory reference and gives access to the word. */
@@ -97,31 +101,35 @@ export abstract class Datapath {
     return this.cell(READ, address).get();
   }
 
-  /** The address calculation, for an instruction word, an indirect word or a byte pointer. */
-  resolve(word: Value): { address: Value; lastWord: Value } {
+  /**
+   * The address calculation, for an instruction word, an indirect word or a byte pointer.
+   * `unlessPlain` comes first if the word is indexed or indirect.
+   */
+  resolve(word: Value, unlessPlain?: () => void): { address: Value; lastWord: Value } {
     const lastWord = this.variable(word);
-    const address = this.variable();
-    const indirect = this.variable();
-    const applyIndex = (): void => {
-      const index = this.let(lastWord.shr(18).and(15));
-      this.set(indirect, lastWord.and(INDIRECT));
-      this.set(address, lastWord.and(RIGHT));
-      this.when(index, () => {
-        this.set(lastWord, this.load(index));
+    const address = this.variable(word.and(RIGHT));
+    const applyIndex = (): Value => {
+      const indirect = this.let(lastWord.and(INDIRECT));
+      this.when(lastWord.and(INDEX), () => {
+        this.set(lastWord, this.load(lastWord.shr(18).and(15)));
         this.set(address, address.add(lastWord).and(RIGHT));
         this.charge(INDEXING_TIME);
       });
+      return indirect;
     };
-    applyIndex();
-    this.rarely(indirect, () => {
+    const followChain = (): void => {
       const links = this.variable(0);
       this.repeat(() => {
         this.set(links, links.add(1));
         this.when(links.gt(LONGEST_CHAIN), () => this.refuse());
         this.set(lastWord, this.cell(DEFER, address).get());
-        applyIndex();
-        return indirect;
+        this.set(address, lastWord.and(RIGHT));
+        return applyIndex();
       });
+    };
+    this.when(word.and(INDIRECT + INDEX), () => {
+      unlessPlain?.();
+      this.rarely(applyIndex(), followChain);
     });
     return { address, lastWord };
   }
@@ -133,8 +141,13 @@ export abstract class Datapath {
   }
 
   /** The flags, in their place in the PC word. */
-  abstract flags(): Value;
-  abstract setFlags(flags: Value): void;
+  flags(): Value {
+    return FLAGS_REGISTER;
+  }
+
+  setFlags(flags: Value): void {
+    if (flags !== FLAGS_REGISTER) this.code.store(FLAGS_REGISTER, flags);
+  }
 
   raise(flags: number): void {
     this.setFlags(this.flags().or(flags * HALF));
@@ -144,7 +157,15 @@ export abstract class Datapath {
     this.setFlags(this.flags().and(toValue(flags).shl(18).xor(-1)));
   }
 
-  /** `jump`, `skip`, `execute` and `halt` end a description, outside any condition. */
+  firstPartDone(): Value {
+    return this.flags().and(Flag.firstPartDone * HALF);
+  }
+
+  clearFirstPartDone(): void {
+    this.clear(Flag.firstPartDone);
+  }
+
+  /** `jump`, `skip` and `execute` end a description, outside any condition. */
   abstract jump(target: Value, condition?: Value): void;
 
   skip(condition: Value): void {
@@ -159,21 +180,27 @@ export abstract class Datapath {
     this.when(condition, body);
   }
 
+  /** Like `when`, for a case that is the exception to the one whose time a listing shows. */
+  unless(condition: Value, exception: () => void, usual: () => void): void {
+    this.when(condition, exception, usual);
+  }
+
   /** These three belong inside `rarely`. The first two stop the machine once the instruction is complete. */
   halt(): void {}
   overflowPushdown(): void {}
   refuse(): void {}
 
-  /** Announces stores to all of `first`…`last`, which are then made with `storeClaimed`. */
+  /** Announces stores to all of `first`…`last`, which are then made with `store`. */
   abstract claim(first: Value, last: Value): void;
-
-  storeClaimed(address: Value, word: Value): void {
-    this.store(address, word);
-  }
 
   /** Reads a word at no charge. */
   load(address: Value): Value {
     return this.let(new Element(CORE, address));
+  }
+
+  /** Writes a word at no charge. It must be an accumulator, or have been claimed. */
+  store(address: Value, word: Value): void {
+    this.code.store(new Element(CORE, address), word);
   }
 
   let(value: Value): Value {
@@ -209,14 +236,6 @@ export abstract class Datapath {
 
   /** Deals with any translation of a word that is about to change. */
   protected abstract prepareStore(address: Value): void;
-
-  protected store(address: Value, word: Value): void {
-    this.code.store(new Element(CORE, address), word);
-  }
-
-  protected storeAccumulator(number: Value, word: Value): void {
-    this.store(number, word);
-  }
 
   private acNumber(offset: number): Value {
     return offset === 0 ? this.acField : this.acField.add(offset).and(15);

@@ -1,32 +1,24 @@
 // The interpreter's handlers: one WebAssembly function for each opcode, generated from its description.
 // They are made when first needed, so a short program pays only for the opcodes that it uses,
 // and the compiled modules are shared by all the machines in the process.
+// Their host function is given the address of a translated word that is about to be overwritten.
 
-import { Datapath } from './datapath.js';
+import { Datapath, isTranslated } from './datapath.js';
 import { instructionFor } from './instructions.js';
-import { FLAGS, GUARDS, Status, TRAP_PUSHDOWN } from './layout.js';
+import { Status, TRAP_PUSHDOWN } from './layout.js';
 import { compileModule, type FunctionCode } from './wasm/encoding.js';
 import { FunctionBuilder } from './wasm/function-builder.js';
 import { constant, Element, type Local, type Value } from './wasm/value.js';
-import { ACCUMULATORS } from './word.js';
 
 /** A handler returns an address in the low 18 bits, a Status above it, and above that the time that it took. */
 export const STATUS_SHIFT = 18;
 export const TIME_SHIFT = 21;
 
-/** The Datapath of an instruction whose fields are not known until it runs. All state is in memory. */
+/** The Datapath of an instruction whose fields are not known until it runs. */
 export class InterpretingDatapath extends Datapath {
   protected readonly time: Local = this.variable(0);
   private readonly outcome: Local = this.variable(0);
   private destination: Value | undefined;
-
-  flags(): Value {
-    return new Element(FLAGS);
-  }
-
-  setFlags(flags: Value): void {
-    this.code.store(new Element(FLAGS), flags);
-  }
 
   jump(target: Value, condition: Value = constant(1)): void {
     this.destination = condition.choose(target, this.next);
@@ -75,8 +67,7 @@ export class InterpretingDatapath extends Datapath {
   }
 
   protected prepareStore(address: Value): void {
-    const isTranslated = new Element(GUARDS, address).ne(0).and(address.ge(ACCUMULATORS));
-    this.when(isTranslated, () => this.code.callHost(address));
+    this.when(isTranslated(address), () => this.code.callHost(address));
   }
 
   private report(status: number): void {

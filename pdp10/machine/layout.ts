@@ -17,10 +17,20 @@ export const OPCODES = 0o1000;
 export const CORE = allocate(3, MEMORY_WORDS);
 /** Non-zero where translated code may not simply store: the accumulators, and words that have been translated. */
 export const GUARDS = allocate(0, MEMORY_WORDS);
-/** Where translated code can be entered: the region's slot in the function table, times 2 ** 16, plus a label. */
+/** Where translated code can be entered: the region's slot in the function table, shifted by SLOT_SHIFT, and a label. */
 export const ENTRIES = allocate(2, MEMORY_WORDS);
+/** Non-zero where a computed jump, or a jump out of a region, has found no entry. */
+export const LANDINGS = allocate(0, MEMORY_WORDS);
+/** Non-zero for an instruction whose computed address has been seen to be an accumulator. */
+export const ALIASING = allocate(0, MEMORY_WORDS);
 /** How often the interpreter has run each word. */
 export const HEAT = allocate(1, MEMORY_WORDS);
+/** Code that has run this often by the time that something else is hot will probably be hot soon. */
+export const WARM = 100;
+/** A ring of the latest words to reach the heat WARM, and how many have. */
+export const WARM_LIST_LENGTH = 4096;
+export const WARM_LIST = allocate(2, WARM_LIST_LENGTH);
+export const WARM_COUNT = allocate(2);
 /** Non-zero for the opcodes whose handler is in the function table. */
 export const INSTALLED = allocate(0, OPCODES);
 /** The flags that an addition raises, by its carries out of bits 0 and 1. */
@@ -29,6 +39,11 @@ export const CARRY_FLAGS = allocate(3, 4);
 export const PC = allocate(2);
 /** The flags, in their place in the PC word. */
 export const FLAGS = allocate(3);
+/**
+ * The most fuel that the main loop is given at once. V8 swaps in optimised code only at a call, so it must return
+ * now and then. The translator's meter has room for 17 bits of it.
+ */
+export const SLICE = 100_000;
 /** How many more instructions may run before the host takes over. */
 export const FUEL = allocate(2);
 /** The main loop returns when no more fuel than this is left. */
@@ -41,8 +56,17 @@ export const SUBJECT = allocate(2);
 /** The heat at which the interpreter asks for a translation. */
 export const HOT = allocate(2);
 export const TRAP_PUSHDOWN = allocate(2);
+/** How many times one region has led straight to another, and the two entries of the last such crossing. */
+export const CROSSINGS = allocate(2);
+export const CROSSED_FROM = allocate(2);
+export const CROSSED_TO = allocate(2);
 
 export const MEMORY_PAGES = Math.ceil(size / 0x10000);
+
+export const SLOT_SHIFT = 16;
+
+/** A region returns the next address, plus this if the instruction there is one for the interpreter. */
+export const INTERPRET = 1 << 18;
 
 /** Why generated code returned to its caller. */
 export const Status = {
@@ -52,6 +76,5 @@ export const Status = {
   illegal: 3,
   /** An XCT or a UUO wants another word executed. */
   execute: 4,
-  needsHandler: 5,
-  hot: 6,
+  hot: 5,
 } as const;

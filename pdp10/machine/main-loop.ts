@@ -1,42 +1,86 @@
 // The processor's outer loop, in WebAssembly. Where the PC is at an entry to translated code it calls that region.
 // Anywhere else it interprets: fetch, address calculation, and a call to the opcode's handler.
-// It returns to the host only to stop, to ask for a handler or a translation, or when its fuel runs low.
+// It returns to the host only to stop, to ask for a translation, or when its fuel runs low.
+// Its host function is given the address of an instruction whose handler is missing, and must install that.
 
 import { FETCH, LONGEST_CHAIN } from './datapath.js';
 import { InterpretingDatapath, STATUS_SHIFT, TIME_SHIFT } from './handlers.js';
-import { ELAPSED, ENTRIES, FUEL, HEAT, HOT, INSTALLED, PC, RESERVE, STATUS, Status, SUBJECT } from './layout.js';
+import {
+  ALIASING,
+  CORE,
+  CROSSED_FROM,
+  CROSSED_TO,
+  CROSSINGS,
+  ELAPSED,
+  ENTRIES,
+  FUEL,
+  HEAT,
+  HOT,
+  INSTALLED,
+  INTERPRET,
+  LANDINGS,
+  PC,
+  RESERVE,
+  SLOT_SHIFT,
+  STATUS,
+  Status,
+  SUBJECT,
+  WARM,
+  WARM_COUNT,
+  WARM_LIST,
+  WARM_LIST_LENGTH,
+} from './layout.js';
 import { compileModule, type FunctionCode } from './wasm/encoding.js';
-import { FunctionBuilder } from './wasm/function-builder.js';
+import { FunctionBuilder, type Label } from './wasm/function-builder.js';
 import { Element, type Local, type Operand, type Value } from './wasm/value.js';
-import { RIGHT } from './word.js';
+import { ACCUMULATORS, RIGHT, WORD } from './word.js';
 
-/** A region returns the next address, plus this if the instruction there is one for the interpreter. */
-export const INTERPRET_NEXT = 1 << 18;
+/** Measuring a chain of XCTs and UUOs in nanoseconds takes in the indirect words along it too. */
+const LONGEST_CHAIN_TIME = LONGEST_CHAIN * 4000;
 
 const fuel = new Element(FUEL);
+const isOutOfFuel = fuel.le(new Element(RESERVE));
 
 class MainLoop extends InterpretingDatapath {
   private readonly pc: Local = this.variable(new Element(PC));
   private readonly returned: Local = this.variable();
 
   generate(): FunctionCode {
-    const { code, pc, returned } = this;
+    const { code } = this;
     const top = code.openLoop();
-    code.when(fuel.le(new Element(RESERVE)), () => this.leave(Status.proceed));
-    const entry = this.let(new Element(ENTRIES, pc));
+    code.when(isOutOfFuel, () => this.leave(Status.proceed));
     code.when(
-      entry,
-      () => {
-        code.callTable(returned, entry.shr(16), pc);
-        this.set(pc, returned.and(RIGHT));
-        code.branchIf(returned.lt(INTERPRET_NEXT).or(fuel.le(new Element(RESERVE))), top);
-      },
+      new Element(ENTRIES, this.pc),
+      () => this.runRegions(top),
       () => this.warm(),
     );
     this.interpret();
     code.branch(top);
     code.close();
     return code.finish(Status.proceed);
+  }
+
+  /** Goes from region to region. Falls through only if one of them leaves an instruction to the interpreter. */
+  private runRegions(top: Label): void {
+    const { code, pc, returned } = this;
+    const entry = this.variable(new Element(ENTRIES, pc));
+    const again = code.openLoop();
+    code.callTable(returned, entry.shr(SLOT_SHIFT), pc);
+    this.set(pc, returned.and(RIGHT));
+    code.when(returned.and(INTERPRET).isZero(), () => {
+      const previous = this.let(entry);
+      this.set(entry, new Element(ENTRIES, pc));
+      code.when(entry, () => {
+        code.store(new Element(CROSSINGS), new Element(CROSSINGS).add(1));
+        code.store(new Element(CROSSED_FROM), previous);
+        code.store(new Element(CROSSED_TO), entry);
+        code.branch(again);
+      });
+      code.store(new Element(LANDINGS, pc), 1);
+      code.branch(top);
+    });
+    code.close();
+    code.branchIf(isOutOfFuel, top);
   }
 
   override refuse(): void {
@@ -46,32 +90,41 @@ class MainLoop extends InterpretingDatapath {
   private warm(): void {
     const counter = new Element(HEAT, this.pc);
     const heat = this.let(counter);
-    this.code.when(heat.ge(new Element(HOT)), () => this.leave(Status.hot));
+    this.code.when(heat.ge(new Element(HOT)).and(this.pc.ge(ACCUMULATORS)), () => this.leave(Status.hot));
     this.code.store(counter, heat.add(1));
+    this.code.when(heat.eq(WARM), () => {
+      const count = new Element(WARM_COUNT);
+      this.code.store(new Element(WARM_LIST, count.and(WARM_LIST_LENGTH - 1)), this.pc);
+      this.code.store(count, count.add(1));
+    });
   }
 
-  /** Nothing is counted until the instruction is complete, so it can start again once a missing handler is there. */
+  /** Nothing is counted until the instruction is complete. */
   private interpret(): void {
     const { code, pc, returned } = this;
     const source = this.variable(pc);
-    const links = this.variable(0);
     const status = this.variable();
+    const word = this.variable();
     this.set(this.time, 0);
     this.repeat(() => {
-      const word = this.cell(FETCH, source).get();
+      this.set(word, this.cell(FETCH, source).get());
       const opcode = this.let(word.shr(27));
-      this.when(new Element(INSTALLED, opcode).isZero(), () => this.leave(Status.needsHandler, source));
+      this.when(new Element(INSTALLED, opcode).isZero(), () => code.callHost(source));
       const { address, lastWord } = this.resolve(word);
+      const isAliasing = address.lt(ACCUMULATORS).and(lastWord.ne(word));
+      this.when(isAliasing, () => code.store(new Element(ALIASING, pc), 1));
       code.callTable(returned, opcode, word, address, lastWord, pc.add(1).and(RIGHT));
       this.charge(returned.sar(TIME_SHIFT));
       this.set(source, returned.and(RIGHT));
       this.set(status, returned.shr(STATUS_SHIFT).and(7));
-      this.set(links, links.add(1));
-      this.when(status.eq(Status.illegal).or(links.gt(LONGEST_CHAIN)), () => this.refuse());
-      return status.eq(Status.execute);
+      const goesOn = status.eq(Status.execute);
+      this.when(status.eq(Status.illegal).or(goesOn.and(this.time.gt(LONGEST_CHAIN_TIME))), () => this.refuse());
+      return goesOn;
     });
     code.store(new Element(ELAPSED), new Element(ELAPSED).add(this.time));
     code.store(fuel, fuel.sub(1));
+    const isComputed = source.ne(word.and(RIGHT)).and(source.sub(pc).sub(1).shr(1).ne(0));
+    code.when(isComputed, () => code.store(new Element(LANDINGS, source), 1));
     const stoppedAt = this.let(pc);
     this.set(pc, source);
     code.when(status, () => this.leave(status, stoppedAt));
@@ -85,9 +138,25 @@ class MainLoop extends InterpretingDatapath {
   }
 }
 
+/** Clears all but the low 36 bits of the words in a range that is not empty. Generated code counts on that. */
+function generateTrim(): FunctionCode {
+  const code = new FunctionBuilder(2);
+  const [address, end] = [code.parameter(0), code.parameter(1)];
+  code.repeat(() => {
+    code.store(new Element(CORE, address), new Element(CORE, address).and(WORD));
+    code.set(address, address.add(1));
+    return address.lt(end);
+  });
+  return code.finish(0);
+}
+
 let compiled: WebAssembly.Module | undefined;
 
+/** Exports the main loop, and then the function that trims words. */
 export function mainLoopModule(): WebAssembly.Module {
-  compiled ??= compileModule([new MainLoop(new FunctionBuilder()).generate()], { table: true });
+  compiled ??= compileModule([new MainLoop(new FunctionBuilder()).generate(), generateTrim()], {
+    host: true,
+    table: true,
+  });
   return compiled;
 }

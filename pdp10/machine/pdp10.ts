@@ -3,13 +3,13 @@
 // loop's requests for handlers and translations.
 
 import { batchFor } from './handlers.js';
-import { CORE, ELAPSED, FLAGS, FUEL, HOT, PC, RESERVE, STATUS, Status, SUBJECT, TRAP_PUSHDOWN } from './layout.js';
+import { CORE, ELAPSED, FLAGS, FUEL, PC, SLICE, STATUS, Status, SUBJECT, TRAP_PUSHDOWN } from './layout.js';
 import { mainLoopModule } from './main-loop.js';
-import { Store } from './store.js';
+import { type Exported, Store } from './store.js';
+import { type Engine, Translator } from './translator/translator.js';
 import { ALL_FLAGS, fieldsOf, HALF, MEMORY_WORDS, RIGHT, requireInteger, WORD } from './word.js';
 
-/** 'auto' translates hot code, and 'translator' translates even cold code. */
-export type Engine = 'auto' | 'interpreter' | 'translator';
+export type { Engine };
 export type Stop = 'halt' | 'limit' | 'pushdown' | 'illegal';
 
 const ENGINES: readonly Engine[] = ['auto', 'interpreter', 'translator'];
@@ -20,8 +20,6 @@ const STOPS: Readonly<Record<number, Stop>> = {
   [Status.illegal]: 'illegal',
 };
 
-/** V8 swaps in optimised code only at a call, so the main loop returns after this many instructions. */
-const SLICE = 100_000;
 /** How many words after an instruction with no handler are searched for others. */
 const HANDLER_LOOKAHEAD = 24;
 const BYTES_PER_WORD = 8;
@@ -35,13 +33,17 @@ export class Pdp10 {
   stoppedAt = 0;
 
   private readonly store: Store;
-  private readonly mainLoop: () => unknown;
+  private readonly translator: Translator;
+  private readonly mainLoop: Exported;
+  private readonly trim: Exported;
 
   constructor({ engine = 'auto' }: { engine?: Engine } = {}) {
     if (!ENGINES.includes(engine)) throw new RangeError(`engine must be one of ${ENGINES.join(', ')}, not ${engine}`);
-    this.store = new Store(() => {});
-    this.store.set(HOT, 0x10000);
-    this.mainLoop = this.store.instantiate(mainLoopModule())[0];
+    this.store = new Store();
+    this.translator = new Translator(this.store, engine);
+    const exported = this.store.instantiate(mainLoopModule(), (address) => this.installHandler(address));
+    this.mainLoop = exported[0];
+    this.trim = exported[1];
   }
 
   get pc(): number {
@@ -71,6 +73,7 @@ export class Pdp10 {
   write(address: number, word: number): void {
     requireInteger('address', address, RIGHT);
     requireInteger('word', word, WORD);
+    this.translator.hostOverwrites(address, word !== this.store.word(address));
     this.store.setLong(CORE, address, word);
   }
 
@@ -98,11 +101,15 @@ export class Pdp10 {
     return this.store.bytes.slice(from * BYTES_PER_WORD, to * BYTES_PER_WORD);
   }
 
-  /** Copies in what `dump` gave. */
+  /** Copies in what `dump` gave. Bits above the 36th are ignored. */
   load(from: number, bytes: Uint8Array): void {
     requireInteger('from', from, MEMORY_WORDS);
     requireInteger('the number of words', bytes.length / BYTES_PER_WORD, MEMORY_WORDS - from);
+    const to = from + bytes.length / BYTES_PER_WORD;
+    if (to === from) return;
+    this.translator.hostOverwritesRange(from, to);
     this.store.bytes.set(bytes, from * BYTES_PER_WORD);
+    this.trim(BigInt(from), BigInt(to));
   }
 
   /** Runs one instruction. An XCT or a UUO includes the instruction that it executes. */
@@ -114,12 +121,12 @@ export class Pdp10 {
   /** Runs until the machine stops, or for exactly `limit` instructions. */
   run(limit: number = Number.POSITIVE_INFINITY): Stop {
     if (limit !== Number.POSITIVE_INFINITY) requireInteger('limit', limit, Number.MAX_SAFE_INTEGER);
-    const { store } = this;
+    const { store, translator } = this;
     store.set(TRAP_PUSHDOWN, this.trapPushdown ? 1 : 0);
     for (let remaining = limit; remaining > 0; ) {
       const fuel = Math.min(remaining, SLICE);
       store.set(FUEL, fuel);
-      store.set(RESERVE, 0);
+      translator.beforeSlice(remaining, fuel);
       store.setLong(ELAPSED, 0, 0);
       this.mainLoop();
       const executed = fuel - store.get(FUEL);
@@ -128,7 +135,8 @@ export class Pdp10 {
       this.nanoseconds += store.long(ELAPSED, 0);
 
       const status = store.get(STATUS);
-      if (status === Status.needsHandler) this.installHandler(store.get(SUBJECT));
+      translator.afterSlice();
+      if (status === Status.hot) translator.consider(store.get(SUBJECT), remaining);
       else if (status !== Status.proceed) {
         this.stoppedAt = store.get(SUBJECT);
         return STOPS[status];
@@ -142,7 +150,7 @@ export class Pdp10 {
     const opcodeAt = (offset: number): number => fieldsOf(store.word((address + offset) & RIGHT)).opcode;
     const following = (): number[] => Array.from({ length: HANDLER_LOOKAHEAD }, (_, i) => opcodeAt(i + 1));
     const { module, opcodes } = batchFor(opcodeAt(0), following);
-    const handlers = store.instantiate(module);
+    const handlers = store.instantiate(module, (changing) => this.translator.programOverwrites(changing));
     opcodes.forEach((opcode, i) => {
       store.table.set(opcode, handlers[i]);
       store.installed[opcode] = 1;

@@ -1,10 +1,25 @@
 // One machine's WebAssembly memory and function table, with the host's views of them.
 
-import { CARRY_FLAGS, CORE, ENTRIES, GUARDS, HEAT, INSTALLED, MEMORY_PAGES, OPCODES } from './layout.js';
+import {
+  ALIASING,
+  CARRY_FLAGS,
+  CORE,
+  ENTRIES,
+  GUARDS,
+  HEAT,
+  INSTALLED,
+  LANDINGS,
+  MEMORY_PAGES,
+  OPCODES,
+  WARM_LIST,
+  WARM_LIST_LENGTH,
+} from './layout.js';
 import type { MemoryArray } from './wasm/value.js';
 import { ACCUMULATORS, Flag, HALF, MEMORY_WORDS } from './word.js';
 
 const TWO_TO_32 = 2 ** 32;
+
+export type Exported = (...parameters: bigint[]) => bigint;
 
 export class Store {
   private readonly memory = new WebAssembly.Memory({ initial: MEMORY_PAGES, maximum: MEMORY_PAGES });
@@ -16,18 +31,13 @@ export class Store {
   readonly pieces = new Uint32Array(this.memory.buffer);
   readonly guards = new Uint8Array(this.memory.buffer, GUARDS.offset, MEMORY_WORDS);
   readonly entries = new Uint32Array(this.memory.buffer, ENTRIES.offset, MEMORY_WORDS);
+  readonly landings = new Uint8Array(this.memory.buffer, LANDINGS.offset, MEMORY_WORDS);
+  readonly aliasing = new Uint8Array(this.memory.buffer, ALIASING.offset, MEMORY_WORDS);
   readonly heat = new Uint16Array(this.memory.buffer, HEAT.offset, MEMORY_WORDS);
+  readonly warmList = new Uint32Array(this.memory.buffer, WARM_LIST.offset, WARM_LIST_LENGTH);
   readonly installed = new Uint8Array(this.memory.buffer, INSTALLED.offset, OPCODES);
 
-  private readonly imports: WebAssembly.Imports;
-
-  /** `beforeOverwrite` hears of each translated word that the program is about to store into. */
-  constructor(beforeOverwrite: (address: number) => void) {
-    const host = (address: bigint): bigint => {
-      beforeOverwrite(Number(address));
-      return 0n;
-    };
-    this.imports = { machine: { memory: this.memory, table: this.table, host } };
+  constructor() {
     this.guards.fill(1, 0, ACCUMULATORS);
     const carryFlags = [0, Flag.carry1 | Flag.overflow, Flag.carry0 | Flag.overflow, Flag.carry0 | Flag.carry1];
     carryFlags.forEach((flags, carries) => {
@@ -35,9 +45,18 @@ export class Store {
     });
   }
 
-  /** Returns the module's functions, by position. */
-  instantiate(module: WebAssembly.Module): Record<number, () => unknown> {
-    return new WebAssembly.Instance(module, this.imports).exports as Record<number, () => unknown>;
+  /** Returns the module's functions, by position. `host` is for a module that imports a host function. */
+  instantiate(module: WebAssembly.Module, host?: (address: number) => void): Record<number, Exported> {
+    const { memory, table } = this;
+    const machine = {
+      memory,
+      table,
+      host(address: bigint): bigint {
+        host?.(Number(address));
+        return address;
+      },
+    };
+    return new WebAssembly.Instance(module, { machine }).exports as Record<number, Exported>;
   }
 
   word(address: number): number {

@@ -9,6 +9,7 @@ export const RIGHT = 0o777777;
 /** Multiplying by this moves a half word to the left half. */
 export const HALF = 0o1_000000;
 export const INDIRECT = 0o20_000000;
+export const INDEX = 0o17_000000;
 
 export const MEMORY_WORDS = 0o1_000000;
 export const ACCUMULATORS = 16;

@@ -1,9 +1,18 @@
 // Fixed-point arithmetic (220-237, 270-277). A double word keeps 35 bits in its second word, under a copy of the sign.
 
-import { type Access, type Datapath, type Instruction, READ, READ_THEN_WRITE } from '../datapath.js';
-import type { Value } from '../wasm/value.js';
+import { type Datapath, type Instruction, READ_THEN_WRITE } from '../datapath.js';
+import { constant, type Value } from '../wasm/value.js';
 import { ACCUMULATORS, Flag, MAGNITUDE, RIGHT, SIGN, WORD } from '../word.js';
-import { add, chargeMultiplierSteps, inFourModes, type Mode, operandsFor, signed, subtract } from './common.js';
+import {
+  add,
+  chargeMultiplierSteps,
+  inFourModes,
+  type Mode,
+  operandsFor,
+  READ_FOR_UPDATE,
+  signed,
+  subtract,
+} from './common.js';
 
 const additive = (operation: (m: Datapath, ac: Value, operand: Value) => Value) => (m: Datapath, mode: Mode) => {
   const { operand, deliver } = operandsFor(m, mode);
@@ -17,24 +26,28 @@ function storingTime(m: Datapath, mode: Mode): Value | number {
   return mode === 'B' ? m.e.lt(ACCUMULATORS).choose(510, 825) : 0;
 }
 
-/** For instructions that charge for their store themselves, because it may not happen or overlaps other work. */
-export const READ_FOR_UPDATE: Access = { ...READ, writes: true };
-
-/** The 71-bit product as a signed high part and 35 low bits. The KA10 takes -2 ** 35 in AC as positive. */
+/** The 71-bit product as a signed part above the low 35 bits, and its low 64 bits. The KA10 takes -2 ** 35 in AC as positive. */
 function product(m: Datapath, operand: Value): { high: Value; low: Value } {
-  const a = m.let(signed(m.ac().sub(1)).add(1));
+  const a = m.variable(signed(m.ac()));
+  m.rarely(a.eq(-SIGN), () => m.set(a, SIGN));
   const b = m.let(signed(operand));
   chargeMultiplierSteps(m, operand, 35);
   const high = a.mul(b.sar(18)).add(a.mul(b.and(RIGHT)).sar(18));
-  return { high: m.let(high.sar(17)), low: m.let(a.mul(b).and(MAGNITUDE)) };
+  return { high: m.let(high.sar(17)), low: m.let(a.mul(b)) };
 }
+
+const lowWord = (high: Value, low: Value): Value => low.and(MAGNITUDE).or(high.and(SIGN));
 
 function integerMultiply(m: Datapath, mode: Mode): void {
   const { operand, deliver } = operandsFor(m, mode, READ_THEN_WRITE);
   const { high, low } = product(m, operand);
   m.charge(7550);
-  m.when(high.ne(high.sar(63)), () => m.raise(Flag.overflow));
-  deliver(low.or(high.and(SIGN)));
+  const result = m.variable(low.and(WORD));
+  m.when(high.add(1).shr(1), () => {
+    m.raise(Flag.overflow);
+    m.set(result, lowWord(high, low));
+  });
+  deliver(result);
 }
 
 function multiply(m: Datapath, mode: Mode): void {
@@ -42,8 +55,8 @@ function multiply(m: Datapath, mode: Mode): void {
   const { high, low } = product(m, operand);
   m.charge(7405);
   m.charge(storingTime(m, mode));
-  m.when(high.eq(-SIGN), () => m.raise(Flag.overflow));
-  deliver(high.and(WORD), low.or(high.and(SIGN)));
+  m.when(m.ac().eq(SIGN).and(high.lt(0)), () => m.raise(Flag.overflow));
+  deliver(high.and(WORD), lowWord(high, low));
 }
 
 function refuseDivision(m: Datapath, time: number): void {
@@ -55,8 +68,10 @@ function integerDivide(m: Datapath, mode: Mode): void {
   const { operand, deliver } = operandsFor(m, mode, READ_FOR_UPDATE);
   const dividend = m.let(signed(m.ac()));
   const divisor = m.let(signed(operand));
-  m.when(
-    divisor.isZero().or(divisor.abs().eq(1).and(dividend.eq(-SIGN))),
+  const isRefused = m.variable(divisor.isZero());
+  m.rarely(dividend.eq(-SIGN), () => m.set(isRefused, divisor.abs().le(1)));
+  m.unless(
+    isRefused,
     () => refuseDivision(m, 2195),
     () => {
       const quotient = m.let(dividend.div(divisor));
@@ -85,9 +100,15 @@ function divide(m: Datapath, mode: Mode): void {
     const signedQuotient = negative.ne(divisor.lt(0)).choose(quotient.negate(), quotient);
     deliver(signedQuotient.and(WORD), negative.choose(remainder.negate(), remainder).and(WORD));
   };
-  m.when(
+  m.unless(
     high.ge(size),
-    () => refuseDivision(m, 2485),
+    () =>
+      // The hardware's test for overflow misses -2 ** 70 divided by zero.
+      m.when(
+        high.eq(SIGN).and(size.isZero()),
+        () => withSigns(constant(MAGNITUDE), constant(0)),
+        () => refuseDivision(m, 2485),
+      ),
     () => {
       // Long division in two digits, since the dividend has 70 bits.
       const upper = m.let(high.shl(17).or(low.shr(18)));

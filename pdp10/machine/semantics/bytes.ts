@@ -12,7 +12,7 @@ import {
   READ_THEN_WRITE,
 } from '../datapath.js';
 import { constant, type Value } from '../wasm/value.js';
-import { Flag, HALF, INDIRECT, WORD } from '../word.js';
+import { INDIRECT, WORD } from '../word.js';
 
 const INCREMENT: Access = { core: 1185, accumulator: 1110, writes: true };
 
@@ -57,7 +57,7 @@ function transferByte(m: Datapath, { time, move }: Transfer, pointer: Value, cel
   m.charge(time);
   m.charge(position.add(size).mul(150));
   move(m, cell, position, constant(1).shl(size).sub(1));
-  m.clear(Flag.firstPartDone);
+  m.clearFirstPartDone();
 }
 
 const inPlace = (transfer: Transfer) => (m: Datapath) => {
@@ -69,10 +69,11 @@ const afterIncrement = (transfer: Transfer) => (m: Datapath) => {
   const holder = m.cell(INCREMENT);
   const original = holder.get();
   const pointer = m.variable(incremented(m, original));
-  m.rarely(m.flags().and(Flag.firstPartDone * HALF), () => m.set(pointer, original));
+  m.rarely(m.firstPartDone(), () => m.set(pointer, original));
   // The new pointer is stored first, which shows only if its own address calculation can come back to it.
-  m.rarely(pointer.and(INDIRECT).or(pointer.shr(18).and(15).eq(m.e)), () => holder.set(pointer));
-  const cell = m.cell(transfer.access, m.resolve(pointer).address);
+  const canComeBack = pointer.and(INDIRECT).or(pointer.shr(18).and(15).eq(m.e));
+  const { address } = m.resolve(pointer, () => m.rarely(canComeBack, () => holder.set(pointer)));
+  const cell = m.cell(transfer.access, address);
   holder.set(pointer);
   transferByte(m, transfer, pointer, cell);
 };

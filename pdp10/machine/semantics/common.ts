@@ -1,6 +1,6 @@
 // What several families of instructions share: the four operand modes, half words, and the adder.
 
-import { type Access, type Datapath, type Instruction, instruction, MODIFY } from '../datapath.js';
+import { type Access, type Datapath, type Instruction, instruction, MODIFY, READ } from '../datapath.js';
 import { CARRY_FLAGS } from '../layout.js';
 import { Element, type Operand, toValue, type Value } from '../wasm/value.js';
 import { RIGHT, WORD } from '../word.js';
@@ -19,6 +19,9 @@ export interface Operands {
   /** Sends a result where the mode says. A second word goes to AC+1 whenever the first goes to AC. */
   deliver(result: Value, second?: Value): void;
 }
+
+/** For instructions that charge for their store themselves, because it may not happen or overlaps other work. */
+export const READ_FOR_UPDATE: Access = { ...READ, writes: true };
 
 /** `update` is the memory reference of the modes that store. */
 export function operandsFor(m: Datapath, mode: Mode, update: Access = MODIFY): Operands {
@@ -41,6 +44,9 @@ export const swapped = (word: Value): Value => rightOf(word).shl(18).or(leftOf(w
 export const complement = (word: Value): Value => word.xor(WORD);
 export const signed = (word: Value): Value => word.signed(36);
 export const isNegative = (word: Value): Value => word.shr(35);
+
+/** A shift count or a scale factor is E's sign and its low eight bits: -256 to 255. */
+export const countIn = (e: Value): Value => e.and(0o377).sub(e.shr(9).and(0o400));
 
 function adder(m: Datapath, a: Value, b: Value, carryIn: number): Value {
   const sum = m.let(a.add(b.add(carryIn)));

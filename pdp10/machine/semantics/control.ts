@@ -8,13 +8,20 @@ import { leftOf, rightOf } from './common.js';
 
 const BOTH_HALVES = 0o1_000001;
 
+export const JRST = 0o254;
+export const XCT = 0o256;
+
 /** Bits of JRST's AC field. The other two concern interrupts and user mode, and do nothing here. */
 export const JRST_HALT = 4;
 const JRST_RESTORE_FLAGS = 2;
 
 function jumpAndRestore(m: Datapath): void {
   m.rarely(m.acField.and(JRST_HALT), () => m.halt());
-  m.when(m.acField.and(JRST_RESTORE_FLAGS), () => m.setFlags(m.addressWord.and(ALL_FLAGS * HALF)));
+  m.when(m.acField.and(JRST_RESTORE_FLAGS), () => {
+    // Translated code counts on First Part Done being clear.
+    m.rarely(m.addressWord.and(Flag.firstPartDone * HALF), () => {});
+    m.setFlags(m.addressWord.and(ALL_FLAGS * HALF));
+  });
   m.charge(1325);
   m.jump(m.e);
 }
@@ -30,7 +37,7 @@ function jumpOnFlags(m: Datapath): void {
 /** The word that a call saves. Saving it clears First Part Done. */
 function savePcWord(m: Datapath): Value {
   const word = m.let(m.flags().or(m.next));
-  m.clear(Flag.firstPartDone);
+  m.clearFirstPartDone();
   return word;
 }
 
@@ -125,9 +132,9 @@ const uuos = Array.from({ length: 0o130 }, (_, opcode) => {
 export const CONTROL: readonly Instruction[] = [
   ...uuos,
   instruction(0o247, undefined, (m) => m.charge(1465)),
-  instruction(0o254, 'JRST', jumpAndRestore, 'jump'),
+  instruction(JRST, 'JRST', jumpAndRestore, 'jump'),
   instruction(0o255, 'JFCL', jumpOnFlags, 'branch'),
-  instruction(0o256, 'XCT', execute, 'execute'),
+  instruction(XCT, 'XCT', execute, 'execute'),
   instruction(0o257, undefined, (m) => m.charge(1325)),
   instruction(0o260, 'PUSHJ', pushAndJump, 'call'),
   instruction(0o261, 'PUSH', push),

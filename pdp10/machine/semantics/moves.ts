@@ -2,8 +2,8 @@
 
 import { type Datapath, type Instruction, instruction, MODIFY, READ, WRITE } from '../datapath.js';
 import { constant, type Value } from '../wasm/value.js';
-import { ACCUMULATORS, LEFT, RIGHT, WORD } from '../word.js';
-import { isNegative, leftOf, rightOf, subtract, swapped } from './common.js';
+import { ACCUMULATORS, Flag, LEFT, RIGHT, SIGN, WORD } from '../word.js';
+import { leftOf, rightOf, signed, subtract, swapped } from './common.js';
 
 interface Move {
   /** Nanoseconds in the modes that load AC, that store AC, and that change memory in place. */
@@ -39,9 +39,8 @@ function moves(opcode: number, stem: string, { times: [load, store, self], merge
 }
 
 function magnitude(m: Datapath, word: Value): Value {
-  const result = m.variable(word);
-  m.when(isNegative(word), () => m.set(result, subtract(m, 0, word)));
-  return result;
+  m.when(word.eq(SIGN), () => m.raise(Flag.overflow | Flag.carry1));
+  return m.let(signed(word)).abs();
 }
 
 const PLAIN_TIMES = [1325, 1465, 1325] as const;
@@ -95,12 +94,13 @@ function blockTransfer(m: Datapath): void {
   const accumulatorsFrom = (first: Value): Value => constant(ACCUMULATORS).sub(first).max(0).min(count);
   const afterWrapping = from.add(count).sub(RIGHT + 1);
   const accumulatorsRead = accumulatorsFrom(from).add(m.let(afterWrapping.max(0)).min(ACCUMULATORS));
-  m.charge(m.e.lt(ACCUMULATORS).choose(1195, 1195 + 180));
+  m.charge(1195);
+  m.charge(m.e.ge(ACCUMULATORS).mul(180));
   m.charge(count.mul(READ.core + 1525));
   m.charge(accumulatorsRead.mul(READ.accumulator - READ.core).add(accumulatorsFrom(to).mul(15)));
 
   m.repeat(() => {
-    m.storeClaimed(to, m.load(from));
+    m.store(to, m.load(from));
     m.set(from, rightOf(from.add(1)));
     m.set(to, to.add(1));
     return to.le(last);

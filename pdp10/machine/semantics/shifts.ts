@@ -1,14 +1,15 @@
-// Shifts, rotations and JFFO (240-246). The count is E's sign and low eight bits: -256 to 255, positive for left.
+// Shifts, rotations and JFFO (240-246). A positive count goes left.
 
 import { type Datapath, type Instruction, instruction } from '../datapath.js';
 import { constant, type Value } from '../wasm/value.js';
 import { Flag, MAGNITUDE, SIGN, WORD } from '../word.js';
-import { signed } from './common.js';
+import { countIn, signed } from './common.js';
 
 function shift(opcode: number, mnemonic: string, time: number, body: (m: Datapath, count: Value) => void): Instruction {
   return instruction(opcode, mnemonic, (m) => {
-    const count = m.let(m.e.and(0o377).sub(m.e.shr(9).and(0o400)));
-    m.charge(count.lt(0).choose(count.mul(-150), count.mul(150).add(20)).add(time));
+    const count = m.let(countIn(m.e));
+    m.charge(time);
+    m.charge(count.lt(0).choose(count.mul(-150), count.mul(150).add(20)));
     body(m, count);
   });
 }

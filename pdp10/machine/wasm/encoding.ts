@@ -17,6 +17,7 @@ export const Op = {
   select: 0x1b,
   localGet: 0x20,
   localSet: 0x21,
+  i32LoadByte: 0x2d,
   i32Const: 0x41,
   i64Const: 0x42,
   i32Eqz: 0x45,
@@ -99,16 +100,23 @@ function unsigned(value: number): number[] {
   return bytes;
 }
 
-const sized = (bytes: readonly number[]): number[] => unsigned(bytes.length).concat(bytes);
-const name = (text: string): number[] => sized(Array.from(text, (letter) => letter.charCodeAt(0)));
-const imported = (field: string, ...kind: number[]): number[] => name('machine').concat(name(field), kind);
-const section = (id: number, items: number[][]): number[] =>
-  [id].concat(sized(unsigned(items.length).concat(...items)));
+const name = (text: string): number[] => [text.length, ...Array.from(text, (letter) => letter.charCodeAt(0))];
+const imported = (field: string, ...kind: number[]): number[] => [...name('machine'), ...name(field), ...kind];
 
-const TYPES = section(
-  Section.type,
-  Array.from({ length: MOST_PARAMETERS + 1 }, (_, count) => [FUNCTION_TYPE, count, ...Array(count).fill(I64), 1, I64]),
-);
+/** Bytes are gathered in pieces and copied once, because a region's code runs to a hundred kilobytes. */
+type Pieces = (readonly number[])[];
+
+const lengthOf = (pieces: Pieces): number => pieces.reduce((length, piece) => length + piece.length, 0);
+const sized = (pieces: Pieces): Pieces => [unsigned(lengthOf(pieces)), ...pieces];
+const section = (id: number, count: number, items: Pieces): Pieces => [[id], ...sized([unsigned(count), ...items])];
+
+const TYPES = Array.from({ length: MOST_PARAMETERS + 1 }, (_, count) => [
+  FUNCTION_TYPE,
+  count,
+  ...Array(count).fill(I64),
+  1,
+  I64,
+]);
 const MEMORY_IMPORT = imported('memory', Kind.memory, ...ANY_SIZE);
 const HOST_IMPORT = imported('host', Kind.function, 1);
 const TABLE_IMPORT = imported('table', Kind.table, FUNCTION_REFERENCE, ...ANY_SIZE);
@@ -118,14 +126,21 @@ export function compileModule(functions: readonly FunctionCode[], { host, table 
   if (host) imports.push(HOST_IMPORT);
   if (table) imports.push(TABLE_IMPORT);
   const types = functions.map((code) => [code.parameters]);
-  const exports = functions.map((_, i) => name(String(i)).concat(Kind.function, unsigned(host ? i + 1 : i)));
-  const bodies = functions.map((code) => sized([1].concat(unsigned(code.locals), I64, code.body, Op.end)));
-  const bytes = PREAMBLE.concat(
-    TYPES,
-    section(Section.import, imports),
-    section(Section.function, types),
-    section(Section.export, exports),
-    section(Section.code, bodies),
-  );
-  return new WebAssembly.Module(new Uint8Array(bytes));
+  const exports = functions.map((_, i) => [...name(String(i)), Kind.function, ...unsigned(host ? i + 1 : i)]);
+  const bodies = functions.flatMap((code) => sized([[1, ...unsigned(code.locals), I64], code.body, [Op.end]]));
+  const pieces = [
+    PREAMBLE,
+    ...section(Section.type, TYPES.length, TYPES),
+    ...section(Section.import, imports.length, imports),
+    ...section(Section.function, functions.length, types),
+    ...section(Section.export, functions.length, exports),
+    ...section(Section.code, functions.length, bodies),
+  ];
+  const bytes = new Uint8Array(lengthOf(pieces));
+  let offset = 0;
+  for (const piece of pieces) {
+    bytes.set(piece, offset);
+    offset += piece.length;
+  }
+  return new WebAssembly.Module(bytes);
 }

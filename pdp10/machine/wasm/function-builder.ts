@@ -47,7 +47,8 @@ export class FunctionBuilder {
 
   /** Evaluates now; later assignments do not change the result. */
   let(value: Value): Value {
-    return value.known === undefined ? this.variable(value) : value;
+    if (value.known !== undefined || (value instanceof Local && value.isFixed)) return value;
+    return new Local(this.variable(value).index, true);
   }
 
   /** The locals made by `body` are reused afterwards. */

@@ -4,6 +4,7 @@
 // A Value is evaluated where it is used, each time it is used; FunctionBuilder.let fixes one.
 
 import { LOADS, Op, writeSigned, writeUnsigned } from './encoding.js';
+import { fold } from './fold.js';
 
 export type Operand = Value | number;
 
@@ -109,7 +110,10 @@ export abstract class Value {
   }
   /** Reads the low `bits` bits as a two's-complement number. */
   signed(bits: number): Value {
-    if (this.known !== undefined) return constant(Number(BigInt.asIntN(bits, BigInt(this.known))));
+    if (this.known !== undefined)
+      return this.xor(2 ** (bits - 1))
+        .and(2 ** bits - 1)
+        .sub(2 ** (bits - 1));
     return this.shl(64 - bits).sar(64 - bits);
   }
   /** Evaluates both alternatives, and takes the first unless this is zero. */
@@ -130,7 +134,11 @@ export const constant = (value: number): Value => new Constant(value);
 export const toValue = (operand: Operand): Value => (typeof operand === 'number' ? new Constant(operand) : operand);
 
 export class Local extends Value {
-  constructor(readonly index: number) {
+  /** A fixed local is never assigned again. */
+  constructor(
+    readonly index: number,
+    readonly isFixed = false,
+  ) {
     super();
   }
   encode(bytes: number[]): void {
@@ -159,6 +167,16 @@ export class Element extends Value {
   encode(bytes: number[]): void {
     this.encodeAddress(bytes);
     this.encodeAccess(bytes, LOADS);
+  }
+
+  override encodeTruth(bytes: number[]): void {
+    if (this.array.scale > 0) {
+      super.encodeTruth(bytes);
+    } else {
+      // V8 tests a byte in one instruction only if it is loaded as 32 bits.
+      this.encodeAddress(bytes);
+      this.encodeAccess(bytes, [Op.i32LoadByte]);
+    }
   }
 
   encodeAddress(bytes: number[]): void {
@@ -229,28 +247,10 @@ class Choice extends Value {
   }
 }
 
-const FOLDS: Record<number, (a: bigint, b: bigint) => bigint | boolean> = {
-  [Op.add]: (a, b) => a + b,
-  [Op.sub]: (a, b) => a - b,
-  [Op.mul]: (a, b) => a * b,
-  [Op.and]: (a, b) => a & b,
-  [Op.or]: (a, b) => a | b,
-  [Op.xor]: (a, b) => a ^ b,
-  [Op.shl]: (a, b) => a << (b & 63n),
-  [Op.shr]: (a, b) => BigInt.asUintN(64, a) >> (b & 63n),
-  [Op.sar]: (a, b) => a >> (b & 63n),
-  [Op.eq]: (a, b) => a === b,
-  [Op.ne]: (a, b) => a !== b,
-  [Op.lt]: (a, b) => a < b,
-  [Op.le]: (a, b) => a <= b,
-  [Op.gt]: (a, b) => a > b,
-  [Op.ge]: (a, b) => a >= b,
-};
-
 function combine(op: number, left: Value, operand: Operand): Value {
   const right = toValue(operand);
-  if (left.known !== undefined && right.known !== undefined && op in FOLDS) {
-    const result = Number(FOLDS[op](BigInt(left.known), BigInt(right.known)));
+  if (left.known !== undefined && right.known !== undefined) {
+    const result = fold(op, left.known, right.known);
     if (Number.isSafeInteger(result)) return new Constant(result);
   }
   if (left.known === 0 || right.known === 0) {
