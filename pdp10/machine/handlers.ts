@@ -1,11 +1,19 @@
 // The interpreter's handlers: one WebAssembly function for each opcode, generated from its description.
 // They are made when first needed, so a short program pays only for the opcodes that it uses,
 // and the compiled modules are shared by all the machines in the process.
-// Their host function is given the address of a translated word that is about to be overwritten.
 
 import { Datapath, isTranslated } from './datapath.js';
 import { instructionFor } from './instructions.js';
-import { Status, TRAP_PUSHDOWN } from './layout.js';
+import {
+  GUARDS,
+  OVERWRITTEN,
+  OVERWRITTEN_FROM,
+  OVERWRITTEN_TO,
+  RESERVE,
+  SLICE,
+  Status,
+  TRAP_PUSHDOWN,
+} from './layout.js';
 import { compileModule, type FunctionCode } from './wasm/encoding.js';
 import { FunctionBuilder } from './wasm/function-builder.js';
 import { constant, Element, type Local, type Value } from './wasm/value.js';
@@ -66,8 +74,16 @@ export class InterpretingDatapath extends Datapath {
     this.set(this.time, this.time.add(nanoseconds));
   }
 
+  /** Notes a store into translated code, and makes the main loop return once the instruction is complete. */
   protected prepareStore(address: Value): void {
-    this.when(isTranslated(address), () => this.code.callHost(address));
+    const { code } = this;
+    const [from, to] = [new Element(OVERWRITTEN_FROM), new Element(OVERWRITTEN_TO)];
+    this.when(isTranslated(address), () => {
+      code.store(new Element(GUARDS, address), OVERWRITTEN);
+      code.store(from, to.choose(from.min(address), address));
+      code.store(to, to.max(address.add(1)));
+      code.store(new Element(RESERVE), SLICE);
+    });
   }
 
   private report(status: number): void {
@@ -98,7 +114,7 @@ export function batchFor(opcode: number, likely: () => number[]): HandlerBatch {
   const existing = batches.get(opcode);
   if (existing) return existing;
   const opcodes = [...new Set([opcode, ...likely()])].filter((candidate) => !batches.has(candidate));
-  const batch = { module: compileModule(opcodes.map(generateHandler), { host: true }), opcodes };
+  const batch = { module: compileModule(opcodes.map(generateHandler)), opcodes };
   for (const member of opcodes) batches.set(member, batch);
   return batch;
 }

@@ -17,6 +17,8 @@ export const OPCODES = 0o1000;
 export const CORE = allocate(3, MEMORY_WORDS);
 /** Non-zero where translated code may not simply store: the accumulators, and words that have been translated. */
 export const GUARDS = allocate(0, MEMORY_WORDS);
+/** The guard of a translated word that the interpreter has just stored into. Other guards are 1. */
+export const OVERWRITTEN = 2;
 /** Where translated code can be entered: the region's slot in the function table, shifted by SLOT_SHIFT, and a label. */
 export const ENTRIES = allocate(2, MEMORY_WORDS);
 /** Non-zero where a computed jump, or a jump out of a region, has found no entry. */
@@ -55,6 +57,12 @@ export const STATUS = allocate(2);
 export const SUBJECT = allocate(2);
 /** The heat at which the interpreter asks for a translation. */
 export const HOT = allocate(2);
+/** If an instruction had to wait for a handler: 1 more than the address of the word to go on with, and the time so far. */
+export const RESUME = allocate(2);
+export const RESUME_TIME = allocate(3);
+/** The range of addresses whose guards may be OVERWRITTEN. The end is zero if there are none. */
+export const OVERWRITTEN_FROM = allocate(2);
+export const OVERWRITTEN_TO = allocate(2);
 export const TRAP_PUSHDOWN = allocate(2);
 /** How many times one region has led straight to another, and the two entries of the last such crossing. */
 export const CROSSINGS = allocate(2);
@@ -77,4 +85,5 @@ export const Status = {
   /** An XCT or a UUO wants another word executed. */
   execute: 4,
   hot: 5,
+  needsHandler: 6,
 } as const;

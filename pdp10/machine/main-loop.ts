@@ -1,7 +1,6 @@
 // The processor's outer loop, in WebAssembly. Where the PC is at an entry to translated code it calls that region.
 // Anywhere else it interprets: fetch, address calculation, and a call to the opcode's handler.
-// It returns to the host only to stop, to ask for a translation, or when its fuel runs low.
-// Its host function is given the address of an instruction whose handler is missing, and must install that.
+// It returns to the host only to stop, to ask for a handler or a translation, or when its fuel runs low.
 
 import { FETCH, LONGEST_CHAIN } from './datapath.js';
 import { InterpretingDatapath, STATUS_SHIFT, TIME_SHIFT } from './handlers.js';
@@ -21,6 +20,8 @@ import {
   LANDINGS,
   PC,
   RESERVE,
+  RESUME,
+  RESUME_TIME,
   SLOT_SHIFT,
   STATUS,
   Status,
@@ -43,18 +44,27 @@ const isOutOfFuel = fuel.le(new Element(RESERVE));
 
 class MainLoop extends InterpretingDatapath {
   private readonly pc: Local = this.variable(new Element(PC));
+  /** The address of the word being interpreted, which differs from the PC under an XCT or a UUO. */
+  private readonly source: Local = this.variable(new Element(RESUME).sub(1));
   private readonly returned: Local = this.variable();
 
   generate(): FunctionCode {
     const { code } = this;
+    this.set(this.time, new Element(RESUME_TIME));
+    code.store(new Element(RESUME), 0);
     const top = code.openLoop();
-    code.when(isOutOfFuel, () => this.leave(Status.proceed));
-    code.when(
-      new Element(ENTRIES, this.pc),
-      () => this.runRegions(top),
-      () => this.warm(),
-    );
+    code.when(this.source.lt(0), () => {
+      code.when(isOutOfFuel, () => this.leave(Status.proceed));
+      code.when(
+        new Element(ENTRIES, this.pc),
+        () => this.runRegions(top),
+        () => this.warm(),
+      );
+      this.set(this.source, this.pc);
+      this.set(this.time, 0);
+    });
     this.interpret();
+    this.set(this.source, -1);
     code.branch(top);
     code.close();
     return code.finish(Status.proceed);
@@ -101,15 +111,14 @@ class MainLoop extends InterpretingDatapath {
 
   /** Nothing is counted until the instruction is complete. */
   private interpret(): void {
-    const { code, pc, returned } = this;
-    const source = this.variable(pc);
+    const { code, pc, source, returned } = this;
     const status = this.variable();
     const word = this.variable();
-    this.set(this.time, 0);
     this.repeat(() => {
-      this.set(word, this.cell(FETCH, source).get());
+      this.set(word, this.load(source));
       const opcode = this.let(word.shr(27));
-      this.when(new Element(INSTALLED, opcode).isZero(), () => code.callHost(source));
+      this.when(new Element(INSTALLED, opcode).isZero(), () => this.awaitHandler());
+      this.chargeAccess(FETCH, source);
       const { address, lastWord } = this.resolve(word);
       const isAliasing = address.lt(ACCUMULATORS).and(lastWord.ne(word));
       this.when(isAliasing, () => code.store(new Element(ALIASING, pc), 1));
@@ -128,6 +137,13 @@ class MainLoop extends InterpretingDatapath {
     const stoppedAt = this.let(pc);
     this.set(pc, source);
     code.when(status, () => this.leave(status, stoppedAt));
+  }
+
+  /** Starting the instruction again would not do, because a UUO may have stored itself already. */
+  private awaitHandler(): void {
+    this.code.store(new Element(RESUME), this.source.add(1));
+    this.code.store(new Element(RESUME_TIME), this.time);
+    this.leave(Status.needsHandler, this.source);
   }
 
   private leave(status: Operand, subject: Value = this.pc): void {
@@ -154,9 +170,6 @@ let compiled: WebAssembly.Module | undefined;
 
 /** Exports the main loop, and then the function that trims words. */
 export function mainLoopModule(): WebAssembly.Module {
-  compiled ??= compileModule([new MainLoop(new FunctionBuilder()).generate(), generateTrim()], {
-    host: true,
-    table: true,
-  });
+  compiled ??= compileModule([new MainLoop(new FunctionBuilder()).generate(), generateTrim()], { table: true });
   return compiled;
 }

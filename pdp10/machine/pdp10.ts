@@ -41,7 +41,7 @@ export class Pdp10 {
     if (!ENGINES.includes(engine)) throw new RangeError(`engine must be one of ${ENGINES.join(', ')}, not ${engine}`);
     this.store = new Store();
     this.translator = new Translator(this.store, engine);
-    const exported = this.store.instantiate(mainLoopModule(), (address) => this.installHandler(address));
+    const exported = this.store.instantiate(mainLoopModule());
     this.mainLoop = exported[0];
     this.trim = exported[1];
   }
@@ -136,7 +136,8 @@ export class Pdp10 {
 
       const status = store.get(STATUS);
       translator.afterSlice();
-      if (status === Status.hot) translator.consider(store.get(SUBJECT), remaining);
+      if (status === Status.needsHandler) this.installHandler(store.get(SUBJECT));
+      else if (status === Status.hot) translator.consider(store.get(SUBJECT), remaining);
       else if (status !== Status.proceed) {
         this.stoppedAt = store.get(SUBJECT);
         return STOPS[status];
@@ -150,7 +151,7 @@ export class Pdp10 {
     const opcodeAt = (offset: number): number => fieldsOf(store.word((address + offset) & RIGHT)).opcode;
     const following = (): number[] => Array.from({ length: HANDLER_LOOKAHEAD }, (_, i) => opcodeAt(i + 1));
     const { module, opcodes } = batchFor(opcodeAt(0), following);
-    const handlers = store.instantiate(module, (changing) => this.translator.programOverwrites(changing));
+    const handlers = store.instantiate(module);
     opcodes.forEach((opcode, i) => {
       store.table.set(opcode, handlers[i]);
       store.installed[opcode] = 1;

@@ -45,17 +45,9 @@ export class Store {
     });
   }
 
-  /** Returns the module's functions, by position. `host` is for a module that imports a host function. */
-  instantiate(module: WebAssembly.Module, host?: (address: number) => void): Record<number, Exported> {
-    const { memory, table } = this;
-    const machine = {
-      memory,
-      table,
-      host(address: bigint): bigint {
-        host?.(Number(address));
-        return address;
-      },
-    };
+  /** Returns the module's functions, by position. */
+  instantiate(module: WebAssembly.Module): Record<number, Exported> {
+    const machine = { memory: this.memory, table: this.table };
     return new WebAssembly.Instance(module, { machine }).exports as Record<number, Exported>;
   }
 

@@ -2,7 +2,19 @@
 // One principle runs through it: compiling a word costs as much as interpreting it thousands of times, so do it
 // only once about that much has been lost by not doing it. No pattern of use can then cost a large factor.
 
-import { CROSSED_FROM, CROSSED_TO, CROSSINGS, HOT, PC, RESERVE, WARM, WARM_COUNT } from '../layout.js';
+import {
+  CROSSED_FROM,
+  CROSSED_TO,
+  CROSSINGS,
+  HOT,
+  OVERWRITTEN,
+  OVERWRITTEN_FROM,
+  OVERWRITTEN_TO,
+  PC,
+  RESERVE,
+  WARM,
+  WARM_COUNT,
+} from '../layout.js';
 import type { Store } from '../store.js';
 import { ACCUMULATORS } from '../word.js';
 import { CodeCache, type Extent, type Installed } from './code-cache.js';
@@ -66,25 +78,9 @@ export class Translator {
     store.set(HOT, isFinishing ? NEVER : this.threshold);
   }
 
-  /** Puts a slice's crossings down to the last pair of regions that it saw: a sample that is fair in the long run. */
   afterSlice(): void {
-    const { store, cache } = this;
-    const crossings = store.get(CROSSINGS);
-    if (crossings === 0) return;
-    store.set(CROSSINGS, 0);
-    const from = cache.ownerOf(store.get(CROSSED_FROM));
-    const to = cache.ownerOf(store.get(CROSSED_TO));
-    if (!from || !to || from === to) return;
-    const traffic = (from.traffic.get(to) ?? 0) + crossings;
-    from.traffic.set(to, traffic);
-    to.traffic.set(from, traffic);
-
-    const steps = from.addresses.length + to.addresses.length;
-    if (steps > MOST_STEPS || traffic < steps * CROSSINGS_PER_STEP) return;
-    // Each merge compiles everything again, so take in all that have traffic with these two while they fit.
-    const connected = new Set([from, to]);
-    for (const region of connected) for (const neighbour of region.traffic.keys()) connected.add(neighbour);
-    this.merge(fitting(connected, MOST_STEPS));
+    if (this.store.get(OVERWRITTEN_TO) !== 0) this.discardOverwritten();
+    if (this.store.get(CROSSINGS) !== 0) this.sampleCrossings();
   }
 
   /** Called when the word at `root` reaches the threshold, `remaining` instructions before the limit. */
@@ -111,11 +107,6 @@ export class Translator {
     this.translateHot([root, ...warm], isEarned ? 1 : COMPANION_HEAT);
   }
 
-  programOverwrites(address: number): void {
-    this.rewrites.set(address, (this.rewrites.get(address) ?? 0) + 1);
-    this.discardUsersOf(address);
-  }
-
   /** The host is loading something new, so the word's history no longer applies. */
   hostOverwrites(address: number, changes: boolean): void {
     const { store } = this;
@@ -132,6 +123,39 @@ export class Translator {
     }
     for (const address of this.rewrites.keys()) if (address >= from && address < to) this.rewrites.delete(address);
     for (const history of [heat, landings, aliasing]) history.fill(0, from, to);
+  }
+
+  private discardOverwritten(): void {
+    const { store } = this;
+    const overwritten: number[] = [];
+    for (let address = store.get(OVERWRITTEN_FROM); address < store.get(OVERWRITTEN_TO); address++) {
+      if (store.guards[address] === OVERWRITTEN) overwritten.push(address);
+    }
+    for (const address of overwritten) {
+      this.rewrites.set(address, (this.rewrites.get(address) ?? 0) + 1);
+      this.discardUsersOf(address);
+    }
+    store.set(OVERWRITTEN_TO, 0);
+  }
+
+  /** Puts a slice's crossings down to the last pair of regions that it saw: a sample that is fair in the long run. */
+  private sampleCrossings(): void {
+    const { store, cache } = this;
+    const crossings = store.get(CROSSINGS);
+    store.set(CROSSINGS, 0);
+    const from = cache.ownerOf(store.get(CROSSED_FROM));
+    const to = cache.ownerOf(store.get(CROSSED_TO));
+    if (!from || !to || from === to) return;
+    const traffic = (from.traffic.get(to) ?? 0) + crossings;
+    from.traffic.set(to, traffic);
+    to.traffic.set(from, traffic);
+
+    const steps = from.addresses.length + to.addresses.length;
+    if (steps > MOST_STEPS || traffic < steps * CROSSINGS_PER_STEP) return;
+    // Each merge compiles everything again, so take in all that have traffic with these two while they fit.
+    const connected = new Set([from, to]);
+    for (const region of connected) for (const neighbour of region.traffic.keys()) connected.add(neighbour);
+    this.merge(fitting(connected, MOST_STEPS));
   }
 
   private translateHot(roots: readonly number[], leastHeat: number): void {

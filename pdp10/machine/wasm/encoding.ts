@@ -1,5 +1,6 @@
 // The WebAssembly binary format: as much of it as the machine's generated modules need.
 // Every module imports the machine's memory and exports its functions by position, as "0", "1" and so on.
+// None imports a JavaScript function: V8 compiles a wrapper for each, which costs more than a small module does.
 
 export const Op = {
   block: 0x02,
@@ -11,7 +12,6 @@ export const Op = {
   brIf: 0x0d,
   brTable: 0x0e,
   return: 0x0f,
-  call: 0x10,
   callIndirect: 0x11,
   drop: 0x1a,
   select: 0x1b,
@@ -76,13 +76,9 @@ export interface FunctionCode {
 
 const MOST_PARAMETERS = 4;
 
-/** The index of the one imported function, and of the table, in a module that asks for them. */
-export const HOST_FUNCTION = 0;
 export const FUNCTION_TABLE = 0;
 
 export interface Imports {
-  /** `machine.host`, a function of one parameter. */
-  readonly host?: boolean;
   /** `machine.table`. V8 copies a table into each instance that imports it, so only one module should. */
   readonly table?: boolean;
 }
@@ -118,15 +114,12 @@ const TYPES = Array.from({ length: MOST_PARAMETERS + 1 }, (_, count) => [
   I64,
 ]);
 const MEMORY_IMPORT = imported('memory', Kind.memory, ...ANY_SIZE);
-const HOST_IMPORT = imported('host', Kind.function, 1);
 const TABLE_IMPORT = imported('table', Kind.table, FUNCTION_REFERENCE, ...ANY_SIZE);
 
-export function compileModule(functions: readonly FunctionCode[], { host, table }: Imports = {}): WebAssembly.Module {
-  const imports = [MEMORY_IMPORT];
-  if (host) imports.push(HOST_IMPORT);
-  if (table) imports.push(TABLE_IMPORT);
+export function compileModule(functions: readonly FunctionCode[], { table }: Imports = {}): WebAssembly.Module {
+  const imports = table ? [MEMORY_IMPORT, TABLE_IMPORT] : [MEMORY_IMPORT];
   const types = functions.map((code) => [code.parameters]);
-  const exports = functions.map((_, i) => [...name(String(i)), Kind.function, ...unsigned(host ? i + 1 : i)]);
+  const exports = functions.map((_, i) => [...name(String(i)), Kind.function, ...unsigned(i)]);
   const bodies = functions.flatMap((code) => sized([[1, ...unsigned(code.locals), I64], code.body, [Op.end]]));
   const pieces = [
     PREAMBLE,

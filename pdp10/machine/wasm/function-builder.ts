@@ -1,16 +1,7 @@
 // Statements and structured control for one WebAssembly function whose locals are all 64-bit integers.
 // Branches name their targets by Label, and the builder works out the nesting depth.
 
-import {
-  FUNCTION_TABLE,
-  type FunctionCode,
-  HOST_FUNCTION,
-  I64,
-  NO_RESULT,
-  Op,
-  STORES,
-  writeUnsigned,
-} from './encoding.js';
+import { FUNCTION_TABLE, type FunctionCode, I64, NO_RESULT, Op, STORES, writeUnsigned } from './encoding.js';
 import { type Element, Local, type Operand, toValue, type Value } from './value.js';
 
 export interface Label {
@@ -139,11 +130,6 @@ export class FunctionBuilder {
   return(value: Operand): void {
     this.push(value);
     this.bytes.push(Op.return);
-  }
-
-  callHost(argument: Value): void {
-    this.push(argument);
-    this.bytes.push(Op.call, HOST_FUNCTION, Op.drop);
   }
 
   callTable(result: Local, slot: Value, ...parameters: Value[]): void {
