@@ -185,7 +185,7 @@ export abstract class Datapath {
     this.when(condition, exception, usual);
   }
 
-  /** These three belong inside `rarely`. The first two stop the machine once the instruction is complete. */
+  /** These belong inside `rarely`. Two stop the machine after the instruction; `refuse` stops it at once, as illegal. */
   halt(): void {}
   overflowPushdown(): void {}
   refuse(): void {}

@@ -57,7 +57,7 @@ export const STATUS = allocate(2);
 export const SUBJECT = allocate(2);
 /** The heat at which the interpreter asks for a translation. */
 export const HOT = allocate(2);
-/** If an instruction had to wait for a handler: 1 more than the address of the word to go on with, and the time so far. */
+/** For an instruction that is waiting for a handler: 1 plus the address of the word to run, and the time so far. */
 export const RESUME = allocate(2);
 export const RESUME_TIME = allocate(3);
 /** The range of addresses whose guards may be OVERWRITTEN. The end is zero if there are none. */

@@ -44,7 +44,7 @@ const isOutOfFuel = fuel.le(new Element(RESERVE));
 
 class MainLoop extends InterpretingDatapath {
   private readonly pc: Local = this.variable(new Element(PC));
-  /** The address of the word being interpreted, which differs from the PC under an XCT or a UUO. */
+  /** The address of the word being interpreted, which is not the PC under an XCT or a UUO; -1 between instructions. */
   private readonly source: Local = this.variable(new Element(RESUME).sub(1));
   private readonly returned: Local = this.variable();
 
@@ -132,6 +132,7 @@ class MainLoop extends InterpretingDatapath {
     });
     code.store(new Element(ELAPSED), new Element(ELAPSED).add(this.time));
     code.store(fuel, fuel.sub(1));
+    // Anything but the next word, a skip, or the address in the instruction.
     const isComputed = source.ne(word.and(RIGHT)).and(source.sub(pc).sub(1).shr(1).ne(0));
     code.when(isComputed, () => code.store(new Element(LANDINGS, source), 1));
     const stoppedAt = this.let(pc);

@@ -149,22 +149,13 @@ const divideFloats: Operation = (m, operand, finish, deliver) => {
   };
   const divide = (): void => {
     const isSmaller = m.let(dividend.shr(FRACTION_BITS).lt(divisor));
-    const exponent = m.variable(
-      exponentOf(ac)
-        .sub(exponentOf(operand))
-        .add(EXCESS + 1)
-        .sub(isSmaller),
-    );
+    const dividendExponent = m.let(exponentOf(ac).sub(isSmaller).add(1));
+    const exponent = m.variable(dividendExponent.sub(exponentOf(operand)).add(EXCESS));
     // The very largest exponent would otherwise pass for an underflow.
     const unnormalised = m.let(exponent.min(0o577));
-    // The quotient has one bit more than is kept.
     const scaled = m.let(dividend.shl(isSmaller));
-    const quotient = m.variable(
-      scaled
-        .div(divisor)
-        .add(finish === 'round' ? 1 : 0)
-        .shr(1),
-    );
+    const withExtraBit = scaled.div(divisor);
+    const quotient = m.variable(withExtraBit.add(finish === 'round' ? 1 : 0).shr(1));
     const remainder = m.let(scaled.shr(1).sub(quotient.mul(divisor)));
     const places = m.let(quotient.leadingZeros().sub(64 - FRACTION_BITS));
     m.set(quotient, places.lt(0).choose(quotient.shr(1), quotient.shl(places)));
@@ -174,12 +165,8 @@ const divideFloats: Operation = (m, operand, finish, deliver) => {
     m.when(quotient, () => checkRange(m, exponent, unnormalised));
 
     const withSign = (fraction: Value, negative: Value): Value => m.let(negative.choose(fraction.negate(), fraction));
-    const remainderExponent = m.let(
-      exponentOf(ac)
-        .sub(FRACTION_BITS - 1)
-        .sub(isSmaller),
-    );
-    const second = () =>
+    const remainderExponent = dividendExponent.sub(FRACTION_BITS);
+    const second = (): Value =>
       m.let(remainderExponent.lt(0).choose(0, pack(withSign(remainder, isNegative(ac)), remainderExponent)));
     deliver(pack(withSign(quotient, isNegative(ac.xor(operand))), exponent), isLong ? second() : undefined);
   };

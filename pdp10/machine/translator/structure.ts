@@ -42,5 +42,12 @@ export function structureOf({ steps, entries: given }: Region): Structure {
     if (isSealed) loops.set(steps[head].address, steps[last].address);
     else entries.add(steps[head].address);
   }
+  // A region may run out of fuel at the head of a loop. An entry there is free unless another loop surrounds it.
+  let covered = -1;
+  for (const [head, last] of [...loops].reverse()) {
+    if (head <= covered) continue;
+    entries.add(head);
+    covered = last;
+  }
   return { entries, labels: [...new Set([...labels, ...entries])].sort((a, b) => a - b), loops };
 }
