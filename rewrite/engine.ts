@@ -1,0 +1,283 @@
+// Runs tables on the host. A view is compiled to JavaScript when it is first called in a mode, and a
+// replacement's matches are remembered by input position, so that nesting never costs exponential time.
+
+import { Fault } from '../sexpr/fault.js';
+import { Builder, cellAt, itemsOf, listOf } from '../sexpr/list.js';
+import { BRIEF, showItems } from '../sexpr/print.js';
+import { type Maker, NIL, Pair, type Position, Stream, Sym, type Value } from '../sexpr/value.js';
+import { Analysis } from './analysis.js';
+import { FAILURE, Match } from './match.js';
+import type { Registry } from './registry.js';
+import type { Expression } from './rule.js';
+import * as support from './support.js';
+import { type Matcher, type Mode, type Part, type Primitive, Table, type Unit, View } from './table.js';
+import { type LinkName, type Script, toJavaScript } from './to-javascript.js';
+
+/** Tables may call tables this deep. A parenthesis in a source text takes five of these levels. */
+export const DEEPEST_RULES = 6000;
+
+export type Instantiate = (...environment: unknown[]) => Matcher;
+
+/** A view's code as the build made it. */
+export interface Precompiled extends Omit<Script, 'code'> {
+  readonly instantiate: Instantiate;
+  readonly consulted: ReadonlySet<Sym>;
+}
+
+/** A name in generated code, looked up again whenever a definition changes. */
+export class Link {
+  epoch = -1;
+  target: View | Primitive | Sym;
+
+  constructor(
+    readonly name: Sym,
+    readonly builtInOnly: boolean = true,
+    readonly part: Part = 'whole',
+  ) {
+    this.target = name;
+  }
+}
+
+interface Memo {
+  readonly view: View;
+  readonly stamp: number;
+  readonly older: Memo | null;
+  /** Undefined while the first match is still being sought. */
+  first: Match | null | undefined;
+}
+
+export class Engine {
+  /** While a source text is parsed: the furthest token that a rule has refused, and what rules wanted there. */
+  furthest: Position = Number.POSITIVE_INFINITY;
+  expected: Value[] = [];
+  /** A bit that primitives may set for what they parse; matches are remembered for each setting apart. */
+  setting = 0;
+  /** How many existential values have been made. */
+  existentials = 0;
+  private depth = 0;
+  private deepest: { view: View | undefined; at: Position } = { view: undefined, at: 0 };
+
+  constructor(
+    readonly registry: Registry,
+    private readonly precompiled: (view: View, mode: Mode) => Precompiled | undefined = () => undefined,
+    /** What a syntax error calls the input of a table. */
+    private readonly phrases: ReadonlyMap<Sym, Value> = new Map(),
+  ) {}
+
+  get parsing(): boolean {
+    return this.furthest !== Number.POSITIVE_INFINITY;
+  }
+
+  analysis(): Analysis {
+    return new Analysis(this.registry, (ordering, decs, at) => {
+      const callee = ordering instanceof View ? ordering : this.target(new Link(ordering, false));
+      if (!(callee instanceof View)) return this.apply(callee, ordering as Sym, itemsOf(decs), at);
+      const match = this.run(callee, 'stream', decs, at) as Match | null;
+      return match === null ? undefined : streamOf(match.list);
+    });
+  }
+
+  /** The way in from outside: turns running out of stack, and a failure that nothing caught, into faults. */
+  guarded<T>(at: Position, body: () => T): T {
+    const { depth } = this;
+    try {
+      return body();
+    } catch (error) {
+      if (error === FAILURE) throw new Fault('a rule of the compiler failed, with no choice left to try', at);
+      if (error instanceof RangeError && /call stack/i.test(error.message)) throw this.tooDeep(at);
+      throw error;
+    } finally {
+      this.depth = depth;
+    }
+  }
+
+  /** A committed call, whose output is added to `out`. */
+  call(link: Link, out: Builder, input: Value, at: Position): Builder {
+    const callee = this.target(link);
+    if (!(callee instanceof View)) {
+      if (callee instanceof Sym || callee.emit === undefined)
+        return out.splice(this.apply(callee, link.name, itemsOf(input), at), at);
+      callee.emit(input, out, at, this);
+      return out;
+    }
+    if (this.run(callee, 'committed', input, at, out) !== null) return out;
+    const fault = new Fault(`no rule of ${link.name.name} applies to ${describeInput(input)}`, placeOf(input, at));
+    throw fault.madeBy(input instanceof Pair && input.car instanceof Pair ? input.car.by : null);
+  }
+
+  /** A committed call whose output is wanted as one value. */
+  ask(link: Link, args: Value[], at: Position): Value {
+    const callee = this.target(link);
+    if (!(callee instanceof View)) return this.apply(callee, link.name, args, at);
+    return streamOf(this.call(link, new Builder(), listOf(args), at).finish());
+  }
+
+  stream(link: Link, input: Value, at: Position): Match | null {
+    const callee = this.target(link);
+    if (callee instanceof View) return this.run(callee, 'stream', input, at) as Match | null;
+    return new Match(this.call(link, new Builder(), input, at).finish(), NIL, null);
+  }
+
+  prefix(link: Link, input: Value, at: Position): Match | null {
+    return this.run(this.target(link) as View, 'prefix', input, at) as Match | null;
+  }
+
+  first(link: Link, input: Value, at: Position): Match | null {
+    return this.run(this.target(link) as View, 'first', input, at) as Match | null;
+  }
+
+  /** A replacement; the first `given` items of `input` are its arguments. */
+  replace(link: Link, input: Value, at: Position, given: number): Match | null {
+    const callee = this.target(link);
+    if (callee instanceof Sym) return this.replaceByFunction(callee, input, at, given);
+    const cell = cellAt(input);
+    if (!(callee instanceof View)) {
+      if (callee.replace === undefined) return this.replaceByFunction(link.name, input, at, given);
+      const match = callee.replace(input, placeOf(input, at), this);
+      if (match === null && callee.expected && cell && cell.at >= this.furthest) this.expect(cell.at, callee.expected);
+      return match;
+    }
+    if (given > 0 || cell === null) return this.run(callee, 'prefix', input, at) as Match | null;
+    const stamp = this.registry.epoch * 2 + this.setting;
+    for (let memo = cell.memo as Memo | null; memo !== null; memo = memo.older) {
+      if (memo.view !== callee || memo.stamp !== stamp) continue;
+      if (memo.first !== undefined) return memo.first;
+      throw new Fault(`the rules of ${link.name.name} call it again before consuming anything`, cell.at || at);
+    }
+    const memo: Memo = { view: callee, stamp, older: cell.memo as Memo | null, first: undefined };
+    const wanted = cell.at === this.furthest ? this.expected.length : 0;
+    cell.memo = memo;
+    try {
+      memo.first = this.run(callee, 'prefix', input, at) as Match | null;
+    } finally {
+      if (memo.first === undefined) cell.memo = memo.older;
+    }
+    if (memo.first === null && cell.at === this.furthest && this.phrases.has(link.name)) {
+      this.expected.length = wanted;
+      this.expected.push(this.phrases.get(link.name) as Value);
+    }
+    return memo.first;
+  }
+
+  /** `what` is a list of tokens, or a phrase. */
+  expect(at: Position, what: Value): void {
+    if (at > this.furthest) this.expected = [];
+    this.furthest = at;
+    this.expected.push(what);
+  }
+
+  fresh(): Sym {
+    return new Sym(`E${String(++this.existentials).padStart(4, '0')}`);
+  }
+
+  /** The value of `[e]` in a program's rule. */
+  value(expression: Expression, args: Value[], at: Position, maker: Maker): Value {
+    try {
+      return this.registry.program.evaluate(expression, args);
+    } catch (error) {
+      if (error instanceof Fault && at !== 0)
+        error.notes.push({ message: `while ${maker.table} was applied here`, at });
+      throw error;
+    }
+  }
+
+  test(expression: Expression, args: Value[], at: Position, maker: Maker): Value {
+    try {
+      return this.value(expression, args, at, maker);
+    } catch (error) {
+      if (error === FAILURE) return NIL;
+      throw error;
+    }
+  }
+
+  /** Something was thrown out of a program's REC. Returns if it was a failure and other matches may be tried. */
+  escaped(error: unknown, maker: Maker, committed: boolean): void {
+    if (error === FAILURE && !committed) return;
+    throw error instanceof Fault && error.notes.length < 4 ? error.madeBy(maker) : error;
+  }
+
+  private run(view: View, mode: Mode, input: Value, at: Position, out?: Builder): unknown {
+    const unit = view[mode] ?? this.compile(view, mode);
+    const here = placeOf(input, at);
+    const { depth } = this;
+    if (depth > 100) this.deepest = { view, at: here };
+    if (depth > DEEPEST_RULES) throw this.tooDeep(here);
+    this.depth = depth + 1;
+    const result = unit.run(this, input, here, out);
+    this.depth = depth;
+    return result;
+  }
+
+  private tooDeep(at: Position): Fault {
+    const { view } = this.deepest;
+    const whose =
+      view === undefined ? 'this' : `the rules of ${view.table.name.name} call one another without end, or this`;
+    return new Fault(`${whose} is nested too deeply`, this.deepest.at || at);
+  }
+
+  private compile(view: View, mode: Mode): Unit {
+    let made = this.precompiled(view, mode);
+    if (made === undefined || [...made.consulted].some((name) => this.registry.builtIn.get(name)?.extended)) {
+      const analysis = this.analysis();
+      const { code, ...script } = toJavaScript(view, mode, analysis);
+      const instantiate = new Function('H', 'K', 'L', 'R', 'X', code) as Instantiate;
+      made = { ...script, instantiate, consulted: analysis.consulted };
+    }
+    const links = made.links.map(({ name, builtInOnly, part }: LinkName) => new Link(name, builtInOnly, part));
+    const run = made.instantiate(support, made.constants, links, made.makers, made.expressions);
+    this.registry.noteConsulted(view.table, made.consulted);
+    view[mode] = { run, consulted: made.consulted };
+    return view[mode];
+  }
+
+  private target(link: Link): View | Primitive | Sym {
+    if (link.epoch !== this.registry.epoch && (link.epoch < 0 || !link.builtInOnly)) {
+      const callee = this.registry.resolve(link.name, link.builtInOnly);
+      link.target = callee instanceof Table ? callee.view(link.part) : callee;
+      link.epoch = this.registry.epoch;
+    }
+    return link.target;
+  }
+
+  private apply(callee: Primitive | Sym, name: Sym, args: Value[], at: Position): Value {
+    if (callee instanceof Sym || callee.call === undefined) return this.registry.program.apply(name, args, at);
+    return callee.call(args, at, this);
+  }
+
+  /** A function takes from the input as many more arguments as it needs. */
+  private replaceByFunction(name: Sym, input: Value, at: Position, given: number): Match | null {
+    const args: Value[] = [];
+    let rest = input;
+    while (args.length < Math.max(given, this.registry.program.arityOf(name) ?? 0)) {
+      const cell = cellAt(rest);
+      if (cell === null) return null;
+      args.push(cell.car);
+      rest = cell.cdr;
+    }
+    try {
+      const here = placeOf(input, at);
+      const output = new Builder().splice(
+        this.apply(this.target(new Link(name, false)) as Sym, name, args, here),
+        here,
+      );
+      return new Match(output.finish(rest), rest, null);
+    } catch (error) {
+      if (error === FAILURE) return null;
+      throw error;
+    }
+  }
+}
+
+/** Where the first item of an input was written. */
+export function placeOf(input: Value, otherwise: Position): Position {
+  const cell = cellAt(input);
+  return cell === null ? otherwise : (cell.car instanceof Pair && cell.car.at) || cell.at || otherwise;
+}
+
+export function streamOf(items: Value): Value {
+  return items instanceof Pair && items.cdr === NIL ? items.car : new Stream(items);
+}
+
+export function describeInput(input: Value): string {
+  return input === NIL ? 'an empty input' : showItems(input, BRIEF);
+}

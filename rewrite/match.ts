@@ -1,0 +1,38 @@
+// The matches of a table on the host: a list whose next link is found only when something fails back into it.
+
+import type { Maker, Value } from '../sexpr/value.js';
+
+/** Thrown where a REC, or a function that it calls, fails. */
+export const FAILURE: symbol = Symbol('FAILURE');
+
+type Search = Iterator<Match, Match | null | undefined>;
+
+export class Match {
+  private following: Match | null = null;
+  private search: Search | null = null;
+
+  constructor(
+    /** The output, in front of the rest of the input. */
+    readonly list: Value,
+    readonly rest: Value,
+    readonly by: Maker | null,
+  ) {}
+
+  /** The first match that `search` finds. */
+  static of(search: Search): Match | null {
+    const { done, value } = search.next();
+    if (!done) value.search = search;
+    return value ?? null;
+  }
+
+  next(): Match | null {
+    const { search } = this;
+    if (search !== null) {
+      this.search = null;
+      this.following = Match.of(search);
+    }
+    return this.following;
+  }
+}
+
+export const chain: (search: Search) => Match | null = Match.of;

@@ -1,0 +1,88 @@
+// A table, and the views of it that get compiled.
+
+import type { Builder } from '../sexpr/list.js';
+import type { Position, Sym, Value } from '../sexpr/value.js';
+import type { Engine } from './engine.js';
+import type { Match } from './match.js';
+import type { Rule } from './rule.js';
+
+/**
+ * - `committed`: all of the input, the first match only.
+ * - `stream`: all of the input, every match in turn.
+ * - `prefix`: the front of the input, every match in turn.
+ * - `first`: the front of the input, the first match only.
+ */
+export type Mode = 'committed' | 'stream' | 'prefix' | 'first';
+
+/**
+ * Which rules of a table: all of them, the reversible ones reversed, those that the program added, or,
+ * for left recursion, those that do not recur and those that continue after a given table.
+ */
+export type Part = 'whole' | 'inverse' | 'added' | 'seeds' | `after ${string}`;
+
+export type Matcher = (engine: Engine, input: Value, at: Position, out?: object) => unknown;
+
+/** A view's JavaScript, and the names whose meaning it depends on. */
+export interface Unit {
+  readonly run: Matcher;
+  readonly consulted: ReadonlySet<Sym>;
+}
+
+export class View {
+  committed: Unit | undefined = undefined;
+  stream: Unit | undefined = undefined;
+  prefix: Unit | undefined = undefined;
+  first: Unit | undefined = undefined;
+
+  constructor(
+    readonly table: Table,
+    readonly part: Part,
+  ) {}
+}
+
+export const MODES: readonly Mode[] = ['committed', 'stream', 'prefix', 'first'];
+
+export class Table {
+  readonly whole: View = new View(this, 'whole');
+  readonly views: Map<Part, View> = new Map([['whole', this.whole]]);
+  /** Whether a program has changed this built-in table. */
+  extended = false;
+
+  constructor(
+    readonly name: Sym,
+    readonly order: Sym,
+    readonly builtIn: boolean,
+    /** A built-in table's rules are decoded only if something needs more than its precompiled code. */
+    private source: readonly Rule[] | (() => readonly Rule[]),
+  ) {}
+
+  /** In order of appearance. */
+  get rules(): readonly Rule[] {
+    if (typeof this.source === 'function') this.source = this.source();
+    return this.source;
+  }
+
+  set rules(rules: readonly Rule[]) {
+    this.source = rules;
+  }
+
+  view(part: Part): View {
+    const view = this.views.get(part) ?? new View(this, part);
+    this.views.set(part, view);
+    return view;
+  }
+}
+
+/** A procedure of the host that tables may call. */
+export interface Primitive {
+  /** In a REC or a side-condition: the value for these arguments. A `Stream` gives several items. */
+  readonly call?: (args: Value[], at: Position, engine: Engine) => Value;
+  /** The same for one that gives many items: it adds them to `out`, each with its place. */
+  readonly emit?: (input: Value, out: Builder, at: Position, engine: Engine) => void;
+  /** As a replacement: its first match at the front of `input`, which starts with any arguments. */
+  readonly replace?: (input: Value, at: Position, engine: Engine) => Match | null;
+  /** What a syntax error says was expected when the replacement fails. */
+  readonly expected?: string;
+  /** Whether a program's rules may use it too. */
+  readonly open?: boolean;
+}
