@@ -1,0 +1,142 @@
+// The first pass: a source text to LISP forms, one statement at a time. The grammar is in the tables;
+// this pulls statements from them, and words the error when they match none.
+
+import { type Engine, Link } from '../rewrite/engine.js';
+import { allItems } from '../rewrite/rule.js';
+import { Table } from '../rewrite/table.js';
+import { Fault } from '../sexpr/fault.js';
+import { Builder, cellAt, headOf, itemsOf, nth } from '../sexpr/list.js';
+import { show } from '../sexpr/print.js';
+import { describeToken, Reader } from '../sexpr/reader.js';
+import { END_OF_FILE, SEMICOLON, scan } from '../sexpr/scanner.js';
+import type { Source } from '../sexpr/source.js';
+import { NIL, Pair, type Position, Sym, sym, type Value } from '../sexpr/value.js';
+import type { Operators } from './operators.js';
+
+export interface Statement {
+  readonly form: Value;
+  readonly at: Position;
+}
+
+export type Notation = 'mlisp' | 'lisp';
+
+/** What a syntax error calls the input of these tables. */
+export const PHRASES: ReadonlyMap<Sym, Value> = new Map([
+  [sym('MLISP'), 'an expression'],
+  [sym('STATEMENT'), 'a statement'],
+  [sym('TOP_LEVEL'), 'a statement'],
+  [sym('PARAMETER'), 'a name'],
+  [sym('LOOP_VARIABLE'), 'a name'],
+]);
+
+export const AN_OPERATOR = 'an operator';
+/** Tokens that could go on with almost any expression, and so tell the reader nothing. */
+const CONTINUATIONS: ReadonlySet<string> = new Set(['(', '[', '.', '{', '←', ':', 'MATCHES', 'ALSO', END_OF_FILE.name]);
+
+export class Parser {
+  private readonly topLevel: Link = new Link(sym('TOP_LEVEL'));
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly operators: Operators,
+  ) {}
+
+  *statements(source: Source, notation: Notation): Generator<Statement> {
+    const reader = new Reader(scan(source));
+    let language: Sym | undefined;
+    for (;;) {
+      while (notation === 'mlisp' && reader.accept(';'));
+      if (reader.atEnd()) return;
+      const { at } = reader.cell;
+      this.engine.existentials = 0;
+      this.operators.useLanguage(language);
+      const forms =
+        notation === 'lisp' ? [reader.expression()] : this.parsing(at, () => this.statement(reader, language));
+      for (const form of forms) {
+        if (headOf(form) === 'LANGUAGE' && notation === 'mlisp') language = this.languageNamed(nth(form, 1), at);
+        else yield { form, at };
+      }
+    }
+  }
+
+  /** Runs `parse` with the engine noting how far it gets. */
+  parsing<T>(at: Position, parse: () => T): T {
+    const { engine } = this;
+    const outer = { furthest: engine.furthest, expected: engine.expected, setting: engine.setting };
+    Object.assign(engine, { furthest: 0, expected: [], setting: 0 });
+    try {
+      return engine.guarded(at, parse);
+    } finally {
+      Object.assign(engine, outer);
+    }
+  }
+
+  private statement(reader: Reader, language: Sym | undefined): Value[] {
+    const start = reader.cell;
+    if (language !== undefined) return this.foreignStatement(reader, language);
+    const match = this.engine.replace(this.topLevel, start, start.at, 0);
+    if (match === null) throw syntaxError(this.engine, start);
+    reader.rest = match.rest;
+    return [(match.list as Pair).car];
+  }
+
+  /** The table gets the tokens before the next semicolon; or, if its rules deal with semicolons, all that it wants. */
+  private foreignStatement(reader: Reader, language: Sym): Value[] {
+    const start = reader.cell;
+    const link = new Link(language, false);
+    let input: Value = start;
+    if (!this.readsSemicolons(language, new Set())) {
+      const tokens = new Builder();
+      for (; reader.word !== ';' && !reader.atEnd(); reader.next()) tokens.add(reader.cell.car, reader.cell.at);
+      input = tokens.add(reader.cell.car, reader.cell.at).finish();
+    }
+    for (let match = this.engine.replace(link, input, start.at, 0); match !== null; match = match.next()) {
+      const end = cellAt(match.rest);
+      if (end === null) continue;
+      if (end.car !== SEMICOLON && end.car !== END_OF_FILE) {
+        if (end.at >= this.engine.furthest) this.engine.expect(end.at, new Pair(SEMICOLON, NIL));
+        continue;
+      }
+      if (input === start) reader.rest = end;
+      const forms: Value[] = [];
+      for (let cell = match.list; cell instanceof Pair && cell !== match.rest; cell = cell.cdr) forms.push(cell.car);
+      return forms;
+    }
+    throw syntaxError(this.engine, start, `no rule of ${language.name} reads this statement: `);
+  }
+
+  private readsSemicolons(name: Sym, seen: Set<Sym>): boolean {
+    const table = seen.has(name) ? undefined : this.engine.registry.resolve(name, false);
+    seen.add(name);
+    if (!(table instanceof Table)) return false;
+    const items = table.builtIn ? [] : table.rules.flatMap((rule) => allItems(rule.dec));
+    const reads = (item: (typeof items)[number]): boolean =>
+      (item.kind === 'literal' && item.value === SEMICOLON) ||
+      (item.kind === 'call' && this.readsSemicolons(item.name, seen));
+    return table.builtIn || items.some(reads);
+  }
+
+  private languageNamed(name: Value, at: Position): Sym | undefined {
+    const table = name instanceof Sym ? this.engine.registry.resolve(name, false) : undefined;
+    if (!(table instanceof Table)) throw new Fault(`LANGUAGE needs a table, and ${show(name)} is not one`, at);
+    return table.builtIn ? undefined : table.name;
+  }
+}
+
+/** The error at the furthest token that any rule refused. */
+export function syntaxError(engine: Engine, start: Pair, preface: string = ''): Fault {
+  let cell = start;
+  for (let next = cell; next.at <= engine.furthest; next = cellAt(next.cdr) as Pair) {
+    cell = next;
+    if (next.at === engine.furthest || cellAt(next.cdr) === null) break;
+  }
+  const wanted = engine.expected.flatMap((what) => (typeof what === 'string' ? [what] : itemsOf(what)));
+  const afterOperand = wanted.includes(AN_OPERATOR);
+  const telling = wanted.filter(
+    (what) => what !== AN_OPERATOR && !(afterOperand && what instanceof Sym && CONTINUATIONS.has(what.name)),
+  );
+  const names = [...new Set(telling.map((what) => (typeof what === 'string' ? what : describeToken(what))))];
+  if (names.length === 0) return new Fault(`${preface}${describeToken(cell.car)} cannot stand here`, cell.at);
+  const choice = names.length === 1 ? names[0] : `${names.slice(0, -1).join(', ')} or ${names.at(-1)}`;
+  return new Fault(`${preface}expected ${choice}, but found ${describeToken(cell.car)}`, cell.at);
+}

@@ -1,0 +1,75 @@
+// The second pass: LISP forms to resolved ML. A statement is compiled as the body of a function of no arguments.
+
+import { useDeclarations } from '../ml/declared.js';
+import type { Routine } from '../ml/instructions.js';
+import { resolveScopes } from '../ml/scopes.js';
+import { type Engine, Link } from '../rewrite/engine.js';
+import { Builder, headOf, itemsOf, listOf } from '../sexpr/list.js';
+import { NIL, Pair, type Position, type Sym, sym, type Value } from '../sexpr/value.js';
+import type { Statement } from './parser.js';
+import type { Definitions } from './primitives.js';
+
+/** A function to compile. */
+export interface Lambda {
+  readonly name: Sym;
+  readonly parameters: Value;
+  /** A list of forms. */
+  readonly body: Value;
+  readonly at: Position;
+  /** It is being defined under its name, or is a statement that stays in the chain of calls, or is neither. */
+  readonly role: 'definition' | 'statement' | 'anonymous';
+}
+
+export interface Translation {
+  readonly lambda: Lambda;
+  /** As COMPILE wrote it. */
+  readonly ml: Value;
+  /** The function, then the lambdas in it. */
+  readonly routines: readonly Routine[];
+}
+
+export const TOP_LEVEL: Sym = sym('the top level');
+
+const DECLARATIONS: ReadonlySet<string> = new Set(['DE', 'DF', 'DM', 'RULES', 'RULES_ALSO', 'DECLARE', 'REQUIRE']);
+
+export function isDeclaration(form: Value): boolean {
+  return DECLARATIONS.has(headOf(form));
+}
+
+export function statementLambda({ form, at }: Statement): Lambda {
+  return { name: TOP_LEVEL, parameters: NIL, body: new Pair(form, NIL, at), at, role: 'statement' };
+}
+
+export class Translator {
+  private readonly functionCode: Link = new Link(sym('FUNCTION_CODE'));
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly definitions: Definitions,
+  ) {}
+
+  /** Expands macros at the top level, and opens a PROGN that holds declarations, so that each takes effect in turn. */
+  *topLevel(statements: Iterable<Statement>, depth: number = 0): Generator<Statement> {
+    for (const { form, at } of statements) {
+      const parts = headOf(form) === 'PROGN' ? itemsOf((form as Pair).cdr) : [];
+      const isMacro = form instanceof Pair && this.definitions.kindOf(form.car as Sym) === 'macro' && depth < 100;
+      if (isMacro) yield* this.topLevel([{ form: this.definitions.expand(form), at }], depth + 1);
+      else if (parts.some(isDeclaration))
+        yield* this.topLevel(
+          parts.map((part) => ({ form: part, at })),
+          depth,
+        );
+      else yield { form, at };
+    }
+  }
+
+  translate(lambda: Lambda): Translation {
+    const { name, parameters, body, at, role } = lambda;
+    const input = listOf([name, parameters], body, at);
+    const ml = this.engine.call(this.functionCode, new Builder(), input, at).finish();
+    const routines = resolveScopes(ml, this.definitions, role === 'definition' ? name : undefined);
+    routines[0].keepsFrame = role === 'statement';
+    for (const routine of routines) useDeclarations(routine, this.definitions);
+    return { lambda, ml, routines };
+  }
+}
