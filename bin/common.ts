@@ -1,0 +1,70 @@
+// What the commands share: their flags, reading a source file, and a session that talks to the terminal.
+
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type Engine, formatDiagnostic, Lisp70Error, Session } from '../runtime/index.js';
+import { nodeFiles } from './node-files.js';
+import { write } from './terminal.js';
+
+export interface Flags {
+  readonly optimise: '0' | '1';
+  readonly engine?: Engine;
+  readonly maxInstructions?: number;
+  readonly stats?: boolean;
+  readonly statsJson?: boolean;
+}
+
+export class UsageError extends Error {}
+
+function count(text: string): number {
+  if (!/^\d+$/.test(text)) throw new InvalidArgumentError('It must be a whole number.');
+  return Number(text);
+}
+
+export function compiling(command: Command): Command {
+  return command
+    .addOption(
+      new Option('-O, --optimise <level>', "0 gives the paper's plain stack code").choices(['0', '1']).default('1'),
+    )
+    .addOption(
+      new Option('--engine <engine>', 'how the machine runs code')
+        .choices(['auto', 'interpreter', 'translator'])
+        .default('auto'),
+    )
+    .option('--max-instructions <n>', 'stop the program after this many instructions', count);
+}
+
+export function running(command: Command): Command {
+  return compiling(command)
+    .addOption(new Option('--stats', 'report instructions and KA10 time on standard error').conflicts('statsJson'))
+    .option('--stats-json', 'the same, as one line of JSON');
+}
+
+export function readSource(file: string): { name: string; text: string } {
+  try {
+    return { name: file === '-' ? '<stdin>' : file, text: new TextDecoder().decode(nodeFiles.read(file)) };
+  } catch (error) {
+    throw new UsageError(`cannot read ${file}: ${(error as Error).message}`);
+  }
+}
+
+export function withSession(flags: Flags, action: (session: Session) => void): void {
+  const session = new Session({
+    optimise: flags.optimise !== '0',
+    engine: flags.engine,
+    maxInstructions: flags.maxInstructions,
+    files: nodeFiles,
+    output: (text) => write(1, text),
+    warn: (diagnostic) => write(2, `${formatDiagnostic(diagnostic)}\n`),
+  });
+  try {
+    action(session);
+  } catch (error) {
+    if (!(error instanceof Lisp70Error)) throw error;
+    write(2, `${error.message}\n`);
+    process.exitCode = 1;
+  }
+  const { instructions, nanoseconds } = session;
+  if (flags.stats)
+    write(2, `${instructions.toLocaleString('en')} instructions, ${(nanoseconds / 1e9).toFixed(6)} s on a KA10\n`);
+  if (flags.statsJson) write(2, `${JSON.stringify({ instructions, nanoseconds })}\n`);
+}

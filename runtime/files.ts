@@ -1,0 +1,66 @@
+// The files that a session may read: REQUIRE, and what the caller has granted.
+
+import type { Notation } from '../compiler/parser.js';
+import { Fault } from '../sexpr/fault.js';
+import { BRIEF, show } from '../sexpr/print.js';
+import { type Position, Sym, type Value } from '../sexpr/value.js';
+import type { System } from './system.js';
+
+/** File access, which a session has only if it is given this. Each method throws an `Error` that says why it cannot. */
+export interface FileSystem {
+  /** The full name of `path`, as written in the file `from` if that is given. */
+  resolve(path: string, from?: string): string;
+  read(path: string): Uint8Array;
+  /** Replaces the file whole, or not at all. */
+  write(path: string, bytes: Uint8Array): void;
+}
+
+export function notationOf(name: string): Notation {
+  return /\.lsp$/i.test(name) ? 'lisp' : 'mlisp';
+}
+
+export class Files {
+  /** Each library and file is loaded once. */
+  private readonly required: Set<string> = new Set();
+
+  constructor(
+    private readonly system: System,
+    readonly granted: FileSystem | undefined,
+  ) {}
+
+  require(what: Value, at: Position): void {
+    const { sources, pipeline, core } = this.system;
+    const isLibrary = what instanceof Sym;
+    if (!isLibrary && typeof what !== 'string')
+      throw new Fault(`REQUIRE needs a library's name or a path, not ${show(what, BRIEF)}`, at);
+    if (isLibrary && !Object.hasOwn(core.libraries, what.name)) {
+      throw new Fault(`there is no library ${what.name}; there are ${Object.keys(core.libraries).join(', ')}`, at);
+    }
+    const name = isLibrary
+      ? `${what.name.toLowerCase()}.l70`
+      : this.using(what, at, (files) => files.resolve(what, sources.sourceAt(at)?.name));
+    const key = `${isLibrary} ${name}`;
+    if (this.required.has(key)) return;
+    const text = isLibrary
+      ? core.libraries[what.name]()
+      : new TextDecoder().decode(this.using(name, at, (files) => files.read(name)));
+    this.required.add(key);
+    try {
+      for (const _ of pipeline.run(sources.add(name, text), notationOf(name)));
+    } catch (error) {
+      this.required.delete(key);
+      throw error;
+    }
+  }
+
+  /** Does something with the granted file system, turning its refusal into a fault. */
+  using<T>(path: string, at: Position, action: (files: FileSystem) => T): T {
+    if (this.granted === undefined)
+      throw new Fault(`this session has no access to files, so it cannot use ${path}`, at);
+    try {
+      return action(this.granted);
+    } catch (error) {
+      throw new Fault(`cannot use ${path}: ${error instanceof Error ? error.message : error}`, at);
+    }
+  }
+}

@@ -1,0 +1,96 @@
+// The compiler and the machine, joined. Each part reaches the others through this.
+
+import { TIGHTEST } from '../compiler/operators.js';
+import type { Lambda } from '../compiler/translator.js';
+import type { Engine } from '../pdp10/machine/pdp10.js';
+import { Registry } from '../rewrite/registry.js';
+import { type Diagnostic, type Fault, locate } from '../sexpr/fault.js';
+import { Sources } from '../sexpr/source.js';
+import { sym } from '../sexpr/value.js';
+import { Backtrace } from './backtrace.js';
+import { Computer } from './computer.js';
+import type { Core } from './core.js';
+import { type FileSystem, Files } from './files.js';
+import { Functions } from './functions.js';
+import { type Crossing, Heap } from './heap.js';
+import { Library } from './library.js';
+import { type Loaded, Loader } from './loader.js';
+import { Monitor } from './monitor.js';
+import { Names } from './names.js';
+import { Pipeline } from './pipeline.js';
+import { Runner } from './runner.js';
+import { Tables } from './tables.js';
+import { Toolchain } from './toolchain.js';
+
+export interface Settings {
+  /** False gives the paper's plain stack code, as `-O0` does. */
+  readonly optimise: boolean;
+  readonly engine: Engine;
+  /** Gets what the program prints. */
+  readonly output: (text: string) => void;
+  /** Gets warnings, and the errors that ERRSET catches and reports. */
+  readonly warn: (diagnostic: Diagnostic) => void;
+  /** Asked now and then while the program runs; true stops it with an error. */
+  readonly interrupted: () => boolean;
+  /** Without this, a program can use no file. */
+  readonly files?: FileSystem;
+}
+
+export class System {
+  readonly sources: Sources = new Sources();
+  readonly computer: Computer;
+  readonly heap: Heap;
+  readonly library: Library;
+  readonly loader: Loader;
+  readonly backtrace: Backtrace;
+  readonly runner: Runner;
+  readonly names: Names = new Names(this);
+  readonly registry: Registry = new Registry(this.names.program);
+  readonly functions: Functions = new Functions(this);
+  readonly tables: Tables = new Tables(this);
+  readonly monitor: Monitor = new Monitor(this);
+  readonly pipeline: Pipeline = new Pipeline(this);
+  readonly files: Files;
+  readonly toolchain: Toolchain;
+
+  constructor(
+    readonly core: Core,
+    readonly settings: Settings,
+  ) {
+    this.computer = new Computer(core, settings.engine);
+    this.heap = new Heap(this.computer);
+    this.library = new Library(core.functions);
+    this.loader = new Loader(this.computer, this.heap, (site) => this.functions.findEntry(site));
+    this.backtrace = new Backtrace(this.computer, this.loader, this.library);
+    this.runner = new Runner(this.computer, this.backtrace, {
+      serve: (halt) => this.monitor.serve(halt),
+      output: (text) => settings.output(text),
+      interrupted: () => settings.interrupted(),
+      recover: this.entryOf('_RECOVER', 1),
+    });
+    this.files = new Files(this, settings.files);
+    this.toolchain = new Toolchain(this.registry, core, this.names, settings.optimise);
+    const { prefixes } = this.toolchain.operators;
+    for (const { name, arity } of this.library.all) {
+      const isPrefix = arity === 1 && !name.startsWith('_') && !prefixes.has(sym(name));
+      if (isPrefix) prefixes.set(sym(name), { name: sym(name), power: TIGHTEST });
+    }
+  }
+
+  entryOf(builtIn: string, count: number): number {
+    return this.library.find(sym(builtIn), count)?.entry as number;
+  }
+
+  /** Compiles a function and loads it, pinned. */
+  load(lambda: Lambda, crossing?: Crossing): Loaded {
+    return this.loader.load(this.toolchain.compile(lambda).codes, crossing);
+  }
+
+  warn(fault: Fault): void {
+    this.settings.warn(locate(fault, 'warning', this.sources));
+  }
+
+  report(fault: Fault): void {
+    this.settings.warn(locate(fault, 'error', this.sources));
+  }
+}
