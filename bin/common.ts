@@ -2,6 +2,7 @@
 
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { type Engine, formatDiagnostic, Lisp70Error, Session } from '../runtime/index.js';
+import { decode } from '../sexpr/decode.js';
 import { nodeFiles } from './node-files.js';
 import { write } from './terminal.js';
 
@@ -41,7 +42,7 @@ export function running(command: Command): Command {
 
 export function readSource(file: string): { name: string; text: string } {
   try {
-    return { name: file === '-' ? '<stdin>' : file, text: new TextDecoder().decode(nodeFiles.read(file)) };
+    return { name: file === '-' ? '<stdin>' : file, text: decode(nodeFiles.read(file)) };
   } catch (error) {
     throw new UsageError(`cannot read ${file}: ${(error as Error).message}`);
   }

@@ -1,6 +1,7 @@
 // The files that a session may read: REQUIRE, and what the caller has granted.
 
 import type { Notation } from '../compiler/parser.js';
+import { decode } from '../sexpr/decode.js';
 import { Fault } from '../sexpr/fault.js';
 import { BRIEF, show } from '../sexpr/print.js';
 import { type Position, Sym, type Value } from '../sexpr/value.js';
@@ -41,9 +42,7 @@ export class Files {
       : this.using(what, at, (files) => files.resolve(what, sources.sourceAt(at)?.name));
     const key = `${isLibrary} ${name}`;
     if (this.required.has(key)) return;
-    const text = isLibrary
-      ? core.libraries[what.name]()
-      : new TextDecoder().decode(this.using(name, at, (files) => files.read(name)));
+    const text = isLibrary ? core.libraries[what.name]() : decode(this.using(name, at, (files) => files.read(name)));
     this.required.add(key);
     try {
       for (const _ of pipeline.run(sources.add(name, text), notationOf(name)));

@@ -1,6 +1,7 @@
 // The text that a session has read. All files share one space of positions, so that a position is
 // a small integer that every list cell and every word of code can afford to carry.
 
+import { normalise } from './decode.js';
 import type { Position } from './value.js';
 
 /** The low bits of a token's position say how it was written. */
@@ -30,7 +31,7 @@ export class Sources {
   private next: Position = POSITION_STEP;
 
   add(name: string, text: string): Source {
-    const source = { name, text: text.replace(/\r\n?/g, '\n'), start: this.next };
+    const source = { name, text: normalise(text), start: this.next };
     this.all.push(source);
     this.next += (source.text.length + 1) * POSITION_STEP;
     return source;
