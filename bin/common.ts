@@ -3,6 +3,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { type Engine, formatDiagnostic, Lisp70Error, Session } from '../runtime/index.js';
 import { decode } from '../sexpr/decode.js';
+import { interrupted } from './interrupt.js';
 import { nodeFiles } from './node-files.js';
 import { write } from './terminal.js';
 
@@ -54,6 +55,7 @@ export function withSession(flags: Flags, action: (session: Session) => void): v
     engine: flags.engine,
     maxInstructions: flags.maxInstructions,
     files: nodeFiles,
+    interrupted,
     output: (text) => write(1, text),
     warn: (diagnostic) => write(2, `${formatDiagnostic(diagnostic)}\n`),
   });
@@ -62,7 +64,7 @@ export function withSession(flags: Flags, action: (session: Session) => void): v
   } catch (error) {
     if (!(error instanceof Lisp70Error)) throw error;
     write(2, `${error.message}\n`);
-    process.exitCode = 1;
+    process.exitCode = error.diagnostic.message === 'interrupted' ? 130 : 1;
   }
   const { instructions, nanoseconds } = session;
   if (flags.stats)
