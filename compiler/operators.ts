@@ -111,8 +111,8 @@ export class Operators {
     const after = cellAt(next.cdr);
     const glued = after !== null && (after.at & GLUED) !== 0;
     if (next.car === sym('(') || (next.car === sym('-') && !glued)) return undefined;
-    const joins =
-      this.isName(next.car) && this.isConnective(next.car) && after !== null && !glued && this.startsOperand(after.car);
+    if (!this.isName(next.car) || after === null || (glued && after.car === sym('('))) return prefix;
+    const joins = this.infixes.has(next.car) || (this.keywords.has(next.car.name) && this.startsOperand(after.car));
     return joins ? undefined : prefix;
   }
 

@@ -9,7 +9,13 @@ export interface Shadowed {
   readonly rule: Rule;
   readonly by: Rule;
   readonly reason: string;
+  /** One DEC with several RECs is how a table of assertions is written, for stream calls to go through. */
+  readonly maybeMeant: boolean;
 }
+
+const DUPLICATE = 'this rule duplicates an earlier one';
+const PREEMPTED = 'this rule can never be reached: an earlier, preemptive rule takes all its inputs';
+const ONLY_ON_FAILURE = 'an ordinary call can never reach this rule, since an earlier one takes all its inputs';
 
 /** Each rule is compared with at most this many more general ones, so that a huge table is checked in linear time. */
 const MOST_COMPARED = 50;
@@ -28,20 +34,9 @@ export function shadowedRules(rules: readonly Rule[], order: Sym): Shadowed[] {
     const wider =
       order === APPEARANCE ? general.find((earlier) => covers(earlier.dec, rule.dec, new Map())) : undefined;
     const by = alike ?? wider;
-    if (twin !== undefined) found.push({ rule, by: twin, reason: 'this rule duplicates an earlier one' });
-    else if (by?.preemptive)
-      found.push({
-        rule,
-        by,
-        reason: 'this rule can never be reached: an earlier, preemptive rule takes all its inputs',
-      });
-    else if (by !== undefined) {
-      found.push({
-        rule,
-        by,
-        reason: 'an ordinary call can never reach this rule, since an earlier one takes all its inputs',
-      });
-    }
+    if (twin !== undefined) found.push({ rule, by: twin, reason: DUPLICATE, maybeMeant: false });
+    else if (by?.preemptive) found.push({ rule, by, reason: PREEMPTED, maybeMeant: false });
+    else if (by !== undefined) found.push({ rule, by, reason: ONLY_ON_FAILURE, maybeMeant: by === alike });
     byText.set(text, twin ?? rule);
     if (!isPlain(rule.dec)) continue;
     if (alike === undefined) byDec.set(dec, rule);

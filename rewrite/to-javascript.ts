@@ -189,7 +189,7 @@ class Generator {
       case 'not':
       case 'once': {
         const slots = step.results.map((slot) => `s${slot}`);
-        const found = `(()=>{${this.steps(step.steps, () => `return [${slots}]`)}return null})()`;
+        const found = `(()=>{${this.steps(step.steps, () => `return [${slots}];`)}return null})()`;
         return step.op === 'not'
           ? when(`${found}===null`)
           : `const f=${found};if(f!==null){const [${slots}]=f;${inner(true)}}`;

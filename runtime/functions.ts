@@ -121,7 +121,10 @@ export class Functions {
     const { name, part, mode, arity, builtInOnly } = entry;
     const suffix = `${builtInOnly ? '!' : ''}${part === 'whole' ? '' : `.${part.toUpperCase().replace(' ', '.')}`}${SUFFIXES[mode]}/${arity ?? 'LIST'}`;
     const key = this.deferred.size;
-    return this.variant(name, suffix, (entries) => entries.lambda(entry, key)).symbol;
+    return this.variant(name, suffix, (entries) => {
+      if (mode === 'committed') this.system.tables.noteOrdinaryCall(name);
+      return entries.lambda(entry, key);
+    }).symbol;
   };
 
   /** A function of a list that applies a table to its front, and follows later changes to the table. */

@@ -19,6 +19,7 @@ export class Tables {
   private readonly expressions: WeakMap<Expression, Loaded> = new WeakMap();
   /** A block's declaration is seen by several passes, and must be the same rules for each. */
   private readonly decoded: WeakMap<object, Declaration> = new WeakMap();
+  private readonly heldBack: Map<Sym, Fault[]> = new Map();
 
   constructor(private readonly system: System) {}
 
@@ -27,7 +28,7 @@ export class Tables {
     const { name, order, rules, at } = registry.decode(form);
     if (order === undefined) {
       const table = this.extensible(name, at);
-      this.warnAboutShadows(rules, table.order);
+      this.warnAboutShadows(name, rules, table.order);
       this.setRules(table, [...table.rules, ...rules]);
       return table;
     }
@@ -43,7 +44,8 @@ export class Tables {
       );
     }
     functions.claim(name, 'function', at);
-    this.warnAboutShadows(rules, order);
+    this.heldBack.delete(name);
+    this.warnAboutShadows(name, rules, order);
     return this.define(name, order, rules);
   }
 
@@ -224,10 +226,20 @@ export class Tables {
     );
   }
 
-  private warnAboutShadows(rules: readonly Rule[], order: Sym): void {
-    for (const { rule, by, reason } of shadowedRules(rules, order)) {
-      this.system.warn(new Fault(reason, rule.maker.at, [{ message: 'the other rule is here', at: by.maker.at }]));
+  /** Gives the warnings that were held back in case the table was only ever going to get stream calls. */
+  noteOrdinaryCall(name: Sym): void {
+    for (const warning of this.heldBack.get(name) ?? []) this.system.warn(warning);
+    this.heldBack.delete(name);
+  }
+
+  private warnAboutShadows(name: Sym, rules: readonly Rule[], order: Sym): void {
+    const held = this.heldBack.get(name) ?? [];
+    for (const { rule, by, reason, maybeMeant } of shadowedRules(rules, order)) {
+      const warning = new Fault(reason, rule.maker.at, [{ message: 'the other rule is here', at: by.maker.at }]);
+      if (maybeMeant && this.system.pipeline.running && !this.system.registry.builtIn.has(name)) held.push(warning);
+      else this.system.warn(warning);
     }
+    this.heldBack.set(name, held);
   }
 }
 

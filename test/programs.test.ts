@@ -1,22 +1,9 @@
-// Runs test/programs/*.cases, optimised and at -O0. A case is `=== name`, a program, and then any of
-// `--- out`, `--- warnings` and `--- error`, each with its exact text.
+// Runs every case in test/programs/, optimised and at -O0.
 
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { casesIn, folder } from './cases.js';
 import { run } from './support.js';
-
-const folder = `${import.meta.dirname}/programs`;
-
-function casesIn(file) {
-  const blocks = readFileSync(`${folder}/${file}`, 'utf8').split(/^=== /m).slice(1);
-  return blocks.map((block) => {
-    const [head, ...sections] = block.split(/^--- (out|warnings|error)\n/m);
-    const [name, ...lines] = head.split('\n');
-    const expected = { out: '', warnings: '', error: '' };
-    for (let i = 0; i < sections.length; i += 2) expected[sections[i]] = sections[i + 1].trimEnd();
-    return { name, program: lines.join('\n'), expected };
-  });
-}
 
 for (const file of readdirSync(folder).filter((name) => name.endsWith('.cases'))) {
   describe(file, () => {

@@ -60,7 +60,7 @@ export class ImageBuilder {
       arityOf,
       takes: (name, count) => arityOf(name) === count,
       builtIn: (name, count) => library.meaning(name, count),
-      isTailCallable: (name, count) => library.find(name, count)?.size !== 0,
+      isTailCallable: (name, count) => library.find(name, count)?.size !== 0 || library.isTailCallable(name),
     };
     const registry = new Registry({ defines: () => false, arityOf, apply: unavailable, evaluate: unavailable });
     this.toolchain = new Toolchain(registry, tables, names, true);
