@@ -1,10 +1,26 @@
 import { defineConfig } from 'tsup';
 
-export default defineConfig({
-  entry: { cli: 'bin/cli.ts', index: 'runtime/index.ts', pdp10: 'pdp10/index.ts' },
-  format: 'esm',
-  target: 'node20',
-  noExternal: ['#prebuilt'],
-  clean: true,
-  silent: true,
-});
+const shared = { target: 'node20', silent: true } as const;
+
+export default defineConfig([
+  {
+    ...shared,
+    entry: { index: 'runtime/index.ts', pdp10: 'pdp10/index.ts' },
+    format: 'esm',
+    noExternal: ['#prebuilt'],
+  },
+  // The command line is one ASCII file that holds one function, as bin/launcher.js expects.
+  {
+    ...shared,
+    entry: { cli: 'bin/cli.ts' },
+    format: 'cjs',
+    noExternal: ['#prebuilt', 'commander'],
+    minifyWhitespace: true,
+    banner: { js: '(function (module, require, bundleUrl) {' },
+    footer: { js: '})' },
+    define: { 'import.meta.url': 'bundleUrl' },
+    esbuildOptions: (options) => {
+      options.supported = { 'dynamic-import': false };
+    },
+  },
+]);

@@ -38,11 +38,13 @@ compiling(program.command('list'))
     withSession(flags, (session) => write(1, session.list(text, flags.stage, name)));
   });
 
-try {
-  await program.parseAsync();
-} catch (error) {
-  if (error instanceof UsageError) write(2, `error: ${error.message}\n`);
-  else if (!(error instanceof CommanderError || error instanceof ClosedPipe)) throw error;
-  const isUsage = error instanceof UsageError || (error instanceof CommanderError && error.exitCode !== 0);
-  if (isUsage) process.exitCode = 2;
+export async function main(argv: readonly string[]): Promise<void> {
+  try {
+    await program.parseAsync(argv, { from: 'user' });
+  } catch (error) {
+    if (error instanceof UsageError) write(2, `error: ${error.message}\n`);
+    else if (!(error instanceof CommanderError || error instanceof ClosedPipe)) throw error;
+    const isUsage = error instanceof UsageError || (error instanceof CommanderError && error.exitCode !== 0);
+    if (isUsage) process.exitCode = 2;
+  }
 }

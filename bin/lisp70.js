@@ -1,2 +1,4 @@
 #!/usr/bin/env node
-import '../dist/cli.js';
+import { load } from './launcher.js';
+
+await load().main(process.argv.slice(2));
