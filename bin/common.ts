@@ -5,6 +5,7 @@ import { type Engine, formatDiagnostic, Lisp70Error, Session } from '../runtime/
 import { decode } from '../sexpr/decode.js';
 import { interrupted } from './interrupt.js';
 import { nodeFiles } from './node-files.js';
+import { standardInput } from './standard-input.js';
 import { write } from './terminal.js';
 
 export interface Flags {
@@ -55,6 +56,7 @@ export function withSession(flags: Flags, action: (session: Session) => void): v
     engine: flags.engine,
     maxInstructions: flags.maxInstructions,
     files: nodeFiles,
+    input: standardInput(),
     interrupted,
     output: (text) => write(1, text),
     warn: (diagnostic) => write(2, `${formatDiagnostic(diagnostic)}\n`),

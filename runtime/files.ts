@@ -42,6 +42,7 @@ export class Files {
       : this.using(what, at, (files) => files.resolve(what, sources.sourceAt(at)?.name));
     const key = `${isLibrary} ${name}`;
     if (this.required.has(key)) return;
+    if (!isLibrary) this.system.channels.commit(name);
     const text = isLibrary ? core.libraries[what.name]() : decode(this.using(name, at, (files) => files.read(name)));
     this.required.add(key);
     try {

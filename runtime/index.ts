@@ -6,6 +6,7 @@ import { SessionOn, type SessionOptions } from './session.js';
 export type { Engine } from '../pdp10/machine/pdp10.js';
 export { type Diagnostic, formatDiagnostic, Lisp70Error, type Remark } from '../sexpr/fault.js';
 export type { Place } from '../sexpr/source.js';
+export type { Input } from './channels.js';
 export type { FileSystem } from './files.js';
 export type { Datum } from './javascript.js';
 export { STAGES, type Stage } from './listing.js';

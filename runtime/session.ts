@@ -97,12 +97,15 @@ export class SessionOn {
 
   /** Runs something that uses `system`, under the instruction budget, turning a fault into a `Lisp70Error`. */
   guarded<T>(action: () => T): T {
-    const { runner, computer, functions, sources, toolchain } = this.system;
+    const { runner, computer, functions, sources, toolchain, channels } = this.system;
     if (runner.depth > 0) throw new Error('a session cannot be used from inside one of its own callbacks');
     runner.deadline = this.instructions + (this.options.maxInstructions ?? Number.POSITIVE_INFINITY);
     try {
-      return toolchain.engine.guarded(0, action);
+      const result = toolchain.engine.guarded(0, action);
+      channels.commit();
+      return result;
     } catch (error) {
+      channels.abandon();
       throw error instanceof Fault ? new Lisp70Error(locate(error, 'error', sources)) : error;
     } finally {
       functions.claimed.clear();

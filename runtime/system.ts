@@ -8,6 +8,7 @@ import { type Diagnostic, type Fault, locate } from '../sexpr/fault.js';
 import { Sources } from '../sexpr/source.js';
 import { sym } from '../sexpr/value.js';
 import { Backtrace } from './backtrace.js';
+import { Channels, type Input } from './channels.js';
 import { Computer } from './computer.js';
 import type { Core } from './core.js';
 import { type FileSystem, Files } from './files.js';
@@ -28,6 +29,8 @@ export interface Settings {
   readonly engine: Engine;
   /** Gets what the program prints. */
   readonly output: (text: string) => void;
+  /** What READ and its like take from the terminal. Without this, they find its end at once. */
+  readonly input?: Input;
   /** Gets warnings, and the errors that ERRSET catches and reports. */
   readonly warn: (diagnostic: Diagnostic) => void;
   /** Asked now and then while the program runs; true stops it with an error. */
@@ -51,6 +54,7 @@ export class System {
   readonly monitor: Monitor = new Monitor(this);
   readonly pipeline: Pipeline = new Pipeline(this);
   readonly files: Files;
+  readonly channels: Channels;
   readonly toolchain: Toolchain;
 
   constructor(
@@ -64,11 +68,12 @@ export class System {
     this.backtrace = new Backtrace(this.computer, this.loader, this.library);
     this.runner = new Runner(this.computer, this.backtrace, {
       serve: (halt) => this.monitor.serve(halt),
-      output: (text) => settings.output(text),
+      output: (text) => this.channels.print(text),
       interrupted: () => settings.interrupted(),
       recover: this.entryOf('_RECOVER', 1),
     });
     this.files = new Files(this, settings.files);
+    this.channels = new Channels(this);
     this.toolchain = new Toolchain(this.registry, core, this.names, settings.optimise);
     const { prefixes } = this.toolchain.operators;
     for (const { name, arity } of this.library.all) {
