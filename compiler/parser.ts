@@ -20,6 +20,14 @@ export interface Statement {
 
 export type Notation = 'mlisp' | 'lisp';
 
+/** How far the parser has got. The REPL carries one from each input to the next. */
+export interface Progress {
+  /** The table that LANGUAGE has put in the place of MLISP. */
+  language?: Sym;
+  /** Where the latest statement starts. */
+  at?: Position;
+}
+
 /** What a syntax error calls the input of these tables. */
 export const PHRASES: ReadonlyMap<Sym, Value> = new Map([
   [sym('MLISP'), 'an expression'],
@@ -41,19 +49,21 @@ export class Parser {
     private readonly operators: Operators,
   ) {}
 
-  *statements(source: Source, notation: Notation): Generator<Statement> {
+  *statements(source: Source, notation: Notation, progress: Progress = {}): Generator<Statement> {
     const reader = new Reader(scan(source));
-    let language: Sym | undefined;
     for (;;) {
       while (notation === 'mlisp' && reader.accept(';'));
       if (reader.atEnd()) return;
       const { at } = reader.cell;
+      const { language } = progress;
+      progress.at = at;
       this.engine.existentials = 0;
       this.operators.useLanguage(language);
       const forms =
         notation === 'lisp' ? [reader.expression()] : this.parsing(at, () => this.statement(reader, language));
       for (const form of forms) {
-        if (headOf(form) === 'LANGUAGE' && notation === 'mlisp') language = this.languageNamed(nth(form, 1), at);
+        if (headOf(form) === 'LANGUAGE' && notation === 'mlisp')
+          progress.language = this.languageNamed(nth(form, 1), at);
         else yield { form, at };
       }
     }

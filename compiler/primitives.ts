@@ -1,6 +1,6 @@
 // What the tables MLISP and COMPILE ask of the host. docs/architecture.md lists these.
 
-import type { Environment } from '../ml/instructions.js';
+import { BODIES, type Environment } from '../ml/instructions.js';
 import { type Engine, Link } from '../rewrite/engine.js';
 import { Match } from '../rewrite/match.js';
 import { NotationReader } from '../rewrite/notation.js';
@@ -212,6 +212,13 @@ export function compilingPrimitives(definitions: Definitions): Record<string, Pr
     IS_MACRO: test((name) => definitions.kindOf(name as Sym) === 'macro'),
     IS_FEXPR: test((name) => definitions.kindOf(name as Sym) === 'fexpr'),
     TAKES: test((name, count) => definitions.takes(name as Sym, count as number)),
+    // Gives a LAMBDA instruction back as it is, having noted its source so that a closure can be saved.
+    WITH_BODY: {
+      call: ([instruction, body]) => {
+        BODIES.set(instruction as Pair, body);
+        return instruction;
+      },
+    },
     EXPAND: { call: ([form]) => definitions.expand(form as Pair) },
     CLAIM: doing(([definer, name], at) => definitions.claim(name as Sym, show(definer), at)),
     DECLARE_NOW: doing(([form], at) => definitions.declare(form, at)),

@@ -86,6 +86,8 @@ export type NumberType = 'INTEGER' | 'REAL';
 /** A private variable. It is a symbol so that rules can pass it on like any name. */
 export class Variable extends Sym {
   assigned = false;
+  /** It holds a one-cell box, which holds the value. */
+  boxed = false;
 
   constructor(
     name: string,
@@ -100,6 +102,11 @@ export class Routine extends Sym {
   code: Pair[] = [];
   /** It makes no tail calls, so that it stays in the chain of calls. */
   keepsFrame = false;
+  /** Its LISP, and the variables that a closure of it holds: what a saved session needs to make it again. */
+  source?: { readonly parameters: Value; readonly body: Value };
+  captured: readonly Variable[] = [];
+  /** The same variables as a program declares them: (PRIVATE X), (INTEGER I). */
+  declarations: readonly Value[] = [];
 
   constructor(
     name: string,
@@ -111,6 +118,9 @@ export class Routine extends Sym {
     super(name);
   }
 }
+
+/** The LISP body that each LAMBDA instruction was compiled from. */
+export const BODIES: WeakMap<Pair, Value> = new WeakMap();
 
 /** What ML needs to know of the functions and variables around a piece of code. */
 export interface Environment {

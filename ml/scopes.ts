@@ -10,7 +10,16 @@ import { form, formOf, headOf, inPlaceOf, itemsOf, listOf, nth } from '../sexpr/
 import { BRIEF, show } from '../sexpr/print.js';
 import { NIL, Pair, Sym, sym, T, type Value } from '../sexpr/value.js';
 import { badInstruction, checkShape } from './check.js';
-import { callIn, type Environment, MOST_PASSED, type NumberType, Routine, VARIADIC, Variable } from './instructions.js';
+import {
+  BODIES,
+  callIn,
+  type Environment,
+  MOST_PASSED,
+  type NumberType,
+  Routine,
+  VARIADIC,
+  Variable,
+} from './instructions.js';
 
 interface Binding {
   readonly name: Sym;
@@ -338,6 +347,8 @@ class Resolver {
       this.source.at,
       this.frame ? undefined : this.self,
     );
+    const body = BODIES.get(this.source);
+    if (body !== undefined) routine.source = { parameters, body };
     const frame: Frame = { routine, parent: this.frame, code: [], scopes: [], captured: [] };
     this.frame = frame;
     this.frames.push(frame);
@@ -402,6 +413,7 @@ function settling(binding: Binding, arriving: Variable, frame: Frame): Pair[] {
   }
   const variable = new Variable(binding.name.name, isBoxed(binding) ? undefined : binding.type);
   variable.assigned = binding.assigned && !isBoxed(binding);
+  variable.boxed = isBoxed(binding);
   binding.copies.set(frame, variable);
   return [
     fetch(arriving),
@@ -426,9 +438,12 @@ function unpackingClosure(frame: Frame): Pair[] {
   if (frame.captured.length === 0) return [];
   const copies = frame.captured.map((binding) => {
     const copy = new Variable(binding.name.name, isBoxed(binding) ? undefined : binding.type);
+    copy.boxed = isBoxed(binding);
     binding.copies.set(frame, copy);
     return copy;
   });
+  frame.routine.captured = copies;
+  frame.routine.declarations = frame.captured.map(({ name, type }) => form(type ?? 'PRIVATE', name));
   const environment = new Variable('_CAPTURED');
   return [form('FETCH', form('ENVIRONMENT')), form('BIND', environment), ...unpacking(environment, copies)];
 }

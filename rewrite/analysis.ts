@@ -105,7 +105,7 @@ export class Analysis {
   }
 
   /** The rank of the first item of the table's most general rule. */
-  private readonly rankOf = (call: Call, rule: Rule): number => {
+  readonly rankOf = (call: Call, rule: Rule): number => {
     const table = this.calleeOf(call.name, rule);
     if (!(table instanceof Table)) return Rank.fresh;
     if (!this.ranks.has(table)) {

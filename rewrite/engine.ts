@@ -10,7 +10,7 @@ import { FAILURE, Match } from './match.js';
 import type { Registry } from './registry.js';
 import type { Expression } from './rule.js';
 import * as support from './support.js';
-import { type Matcher, type Mode, type Part, type Primitive, Table, type Unit, View } from './table.js';
+import { type Matcher, type Mode, type Part, type Primitive, Table, type Unit, View, type Watcher } from './table.js';
 import { type LinkName, type Script, toJavaScript } from './to-javascript.js';
 
 /** Tables may call tables this deep. A parenthesis in a source text takes five of these levels. */
@@ -54,6 +54,7 @@ export class Engine {
   setting = 0;
   /** How many existential values have been made. */
   existentials = 0;
+  watcher?: Watcher;
   private depth = 0;
   private deepest: { view: View | undefined; at: Position } = { view: undefined, at: 0 };
 
@@ -216,17 +217,18 @@ export class Engine {
   }
 
   private compile(view: View, mode: Mode): Unit {
-    let made = this.precompiled(view, mode);
+    const { watcher } = this;
+    let made = watcher ? undefined : this.precompiled(view, mode);
     if (made === undefined || [...made.consulted].some((name) => this.registry.builtIn.get(name)?.extended)) {
       const analysis = this.analysis();
-      const { code, ...script } = toJavaScript(view, mode, analysis);
+      const { code, ...script } = toJavaScript(view, mode, analysis, watcher !== undefined);
       const instantiate = new Function('H', 'K', 'L', 'R', 'X', code) as Instantiate;
       made = { ...script, instantiate, consulted: analysis.consulted };
     }
     const links = made.links.map(({ name, builtInOnly, part }: LinkName) => new Link(name, builtInOnly, part));
     const run = made.instantiate(support, made.constants, links, made.makers, made.expressions);
     this.registry.noteConsulted(view.table, made.consulted);
-    view[mode] = { run, consulted: made.consulted };
+    view[mode] = { run: watcher?.watch(view, mode, run) ?? run, consulted: made.consulted };
     return view[mode];
   }
 

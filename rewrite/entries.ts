@@ -23,12 +23,21 @@ import { FAIL, LispMatcher, set, when } from './to-lisp.js';
 
 const INPUT: Sym = slotName(0);
 
+/** Lets a tool add code of its own to the entries of the program's tables. */
+export interface Probe {
+  /** `body` is all that one call of the table does. */
+  entered(entry: Entry, input: Value, body: Value): Value;
+  /** `result` is the REC of the rule that has matched. */
+  fired(table: Table, path: Path, result: Value): Value;
+}
+
 export class Entries {
   private readonly templates: Templates;
 
   constructor(
     private readonly analysis: Analysis,
     private readonly nameEntry: NameEntry,
+    private readonly probes: readonly Probe[] = [],
   ) {
     this.templates = new Templates(analysis, nameEntry);
   }
@@ -46,8 +55,10 @@ export class Entries {
     if (mode === 'remembered') return lambda(this.remembered(entry, view, key));
     if (callee.builtIn) return lambda(form('_COMPILER_TABLE', quoted(name), quoted(sym(mode.toUpperCase())), input));
     const circle = entry.part === 'whole' ? this.analysis.circleOf(callee) : undefined;
-    if (circle === undefined) return lambda(this.matcher(entry, view, parameters, input));
-    if (mode === 'prefix') return lambda(this.leftRecursion(circle));
+    const probes = entry.part === 'whole' || entry.part === 'inverse' ? this.probes : [];
+    const probed = (body: Value): Value => probes.reduce((code, probe) => probe.entered(entry, input, code), body);
+    if (circle === undefined) return lambda(probed(this.matcher(entry, view, parameters, input)));
+    if (mode === 'prefix') return lambda(probed(this.leftRecursion(circle)));
     const all = form('_ALL_CONSUMED', list(this.nameEntry({ ...entry, mode: 'prefix', arity: undefined }), input));
     if (mode === 'stream') return lambda(all);
     const output = sym('_OUTPUT');
@@ -97,10 +108,12 @@ export class Entries {
 
   private matcher({ name, mode, arity, part }: Entry, view: View, parameters: readonly Sym[], input: Value): Value {
     const prefix = mode === 'prefix';
-    const result = (path: Path): Value => {
+    const rec = (path: Path): Value => {
       if (path.rest === undefined) return this.templates.stream(path.rule.rec, path);
       return form('_LEAVING', this.templates.list(path.rule.rec, slotName(path.rest), path), slotName(path.rest));
     };
+    const result = (path: Path): Value =>
+      this.probes.reduce((code, probe) => probe.fired(view.table, path, code), rec(path));
     const commits = mode === 'committed';
     const matcher = new LispMatcher(this.analysis, this.templates, {
       commits,

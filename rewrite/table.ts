@@ -1,7 +1,7 @@
 // A table, and the views of it that get compiled.
 
 import type { Builder } from '../sexpr/list.js';
-import type { Position, Sym, Value } from '../sexpr/value.js';
+import type { Maker, Position, Sym, Value } from '../sexpr/value.js';
 import type { Engine } from './engine.js';
 import type { Match } from './match.js';
 import type { Rule } from './rule.js';
@@ -20,7 +20,27 @@ export type Mode = 'committed' | 'stream' | 'prefix' | 'first';
  */
 export type Part = 'whole' | 'inverse' | 'added' | 'seeds' | `after ${string}`;
 
-export type Matcher = (engine: Engine, input: Value, at: Position, out?: object) => unknown;
+export type Matcher = (engine: Engine, input: Value, at: Position, out?: object, attempt?: Attempt) => unknown;
+
+/** What a watched matcher tells of one call. */
+export interface Attempt {
+  /** The matches of other tables that the search now rests on. */
+  readonly used: Match[];
+  /** Runs a test that consumes nothing. */
+  aside<T>(search: () => T): T;
+  /** A DEC has matched, up to `rest`. False refuses the match, and the search goes on. */
+  fires(rule: Maker, bindings: [Sym, Value][], rest: Value): boolean;
+  /** The REC is done. */
+  gives<T extends Builder | Match>(output: T): T;
+}
+
+/** A tool that wants to see rules fire. Matchers that are compiled while one is set are watched. */
+export interface Watcher {
+  /** What is called in place of the watched matcher. */
+  watch(view: View, mode: Mode, matcher: Matcher): Matcher;
+  /** Runs compilation that belongs to no statement, such as that of a rule's own expression. */
+  ignoring<T>(work: () => T): T;
+}
 
 /** A view's JavaScript, and the names whose meaning it depends on. */
 export interface Unit {

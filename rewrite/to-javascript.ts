@@ -29,8 +29,9 @@ export interface Script {
 /** Up to this many literals are compared in turn; more are looked up. */
 const LONGEST_CHAIN = 4;
 
-export function toJavaScript(view: View, mode: Mode, analysis: Analysis): Script {
-  return new Generator(view, mode, analysis).script();
+/** A `watched` matcher takes a fifth argument, W, and tells it what it does: see `Attempt`. */
+export function toJavaScript(view: View, mode: Mode, analysis: Analysis, watched: boolean = false): Script {
+  return new Generator(view, mode, analysis, watched).script();
 }
 
 class Pool<T> {
@@ -65,6 +66,7 @@ class Generator {
     private readonly view: View,
     private readonly mode: Mode,
     private readonly analysis: Analysis,
+    private readonly watched: boolean,
   ) {}
 
   script(): Script {
@@ -86,7 +88,8 @@ class Generator {
     const name = this.constants.refer(this.view.table.name);
     const mark = `const c=cellAt(s0);if(c!==null&&c.car instanceof Marked&&c.car.table===${name})return H.unmarked(c);`;
     const body = `${accepts ? mark : ''}${this.nodes(this.analysis.treeOf(this.view, prefix), true)}return null`;
-    return this.yields ? `(E,s0,at)=>chain(function*(){${body}}())` : `(E,s0,at,out)=>{${body}}`;
+    const parameters = this.watched ? 'E,s0,at,out,W' : 'E,s0,at,out';
+    return this.yields ? `(${parameters})=>chain(function*(){${body}}())` : `(${parameters})=>{${body}}`;
   }
 
   private leftRecursion(circle: Circle): string {
@@ -184,12 +187,13 @@ class Generator {
         const match = `m${step.rest}`;
         const first = `E.replace(${link},${input},at,${step.call.args.length})`;
         const loop = `for(let ${match}=${first};${match}!==null;${match}=${match}.next())`;
-        return `${this.existentials(step.call.args, scope)}${loop}{const s${step.rest}=${match}.list;${inner(false)}}`;
+        return `${this.existentials(step.call.args, scope)}${loop}{const s${step.rest}=${match}.list;${this.using(match, inner(false))}}`;
       }
       case 'not':
       case 'once': {
         const slots = step.results.map((slot) => `s${slot}`);
-        const found = `(()=>{${this.steps(step.steps, () => `return [${slots}];`)}return null})()`;
+        const search = `()=>{${this.steps(step.steps, () => `return [${slots}];`)}return null}`;
+        const found = this.watched ? `W.aside(${search})` : `(${search})()`;
         return step.op === 'not'
           ? when(`${found}===null`)
           : `const f=${found};if(f!==null){const [${slots}]=f;${inner(true)}}`;
@@ -252,15 +256,25 @@ class Generator {
     const rest = path.rest === undefined ? 'NIL' : `s${path.rest}`;
     const fresh = this.existentials(rule.rec, scope);
     const result = (): string => {
-      if (this.mode === 'committed') return `return ${this.added('out', rule.rec, scope)};`;
+      const given = (output: string): string => (this.watched ? `W.gives(${output})` : output);
+      if (this.mode === 'committed') return `return ${given(this.added('out', rule.rec, scope))};`;
       const final = commits || (!streams && (last || rule.preemptive));
       this.yields ||= !final;
-      return `${final ? 'return' : 'yield'} new Match(${this.items(rule.rec, rest, scope)},${rest},${maker});`;
+      const match = `new Match(${this.items(rule.rec, rest, scope)},${rest},${maker})`;
+      return `${final ? 'return' : 'yield'} ${given(match)};`;
     };
     let code = streams ? this.runAhead(inOrderOfEvaluation(rule.rec), scope, result) : result();
     if (streams && commits) code += 'throw H.FAILURE;';
     if (!rule.maker.builtIn) code = `try{${code}}catch(e){E.escaped(e,${maker},${commits})}`;
-    return `${fresh}${code}${rule.preemptive && !commits ? 'return null;' : ''}`;
+    code = `${fresh}${code}${rule.preemptive && !commits ? 'return null;' : ''}`;
+    if (!this.watched) return code;
+    const bindings = [...path.bindings].map(([name, binding]) => `[${this.constants.refer(name)},${bound(binding)}]`);
+    return `if(W.fires(${maker},[${bindings}],${rest})){${code}}`;
+  }
+
+  /** `code` runs for as long as another table's match is part of this one. */
+  private using(match: string, code: string): string {
+    return this.watched ? `W.used.push(${match});{${code}}W.used.pop();` : code;
   }
 
   /** A stream call is a loop, so a REC that has one makes all its calls first, in order. */
@@ -276,7 +290,8 @@ class Generator {
     const link = this.callee(item.name, scope.rule, item.inverse ? 'inverse' : 'whole');
     const first = `E.stream(${link},${this.items(item.args, 'NIL', scope)},at)`;
     scope.names.set(item, `${name}.list`);
-    return `for(let ${name}=${first};${name}!==null;${name}=${name}.next()){${this.runAhead(others, scope, then)}}`;
+    const body = this.using(name, this.runAhead(others, scope, then));
+    return `for(let ${name}=${first};${name}!==null;${name}=${name}.next()){${body}}`;
   }
 
   /** An expression for the list of `items` in front of `tail`. */

@@ -6,7 +6,7 @@ import { SPECIAL_FORMS } from '../compiler/primitives.js';
 import type { Lambda } from '../compiler/translator.js';
 import { MOST_PASSED, VARIADIC } from '../ml/instructions.js';
 import { Field, Memory } from '../pdp10/codegen/layout.js';
-import { Entries } from '../rewrite/entries.js';
+import { Entries, type Probe } from '../rewrite/entries.js';
 import { Table } from '../rewrite/table.js';
 import type { Entry } from '../rewrite/templates.js';
 import { counted, Fault } from '../sexpr/fault.js';
@@ -25,6 +25,8 @@ export interface Definition {
   /** Absent if it was defined while a statement ran. */
   readonly source?: Lambda;
   mentions?: ReadonlySet<Sym>;
+  /** While it is traced: the definition that UNTRACE brings back. */
+  readonly untraced?: Definition;
 }
 
 /** A function that is compiled when it is first needed, and again after any name that it consulted has changed. */
@@ -42,6 +44,8 @@ export class Functions {
   readonly defined: Map<Sym, Definition> = new Map();
   /** Names that the statement being compiled or run is about to define. */
   readonly claimed: Map<Sym, Definition['kind']> = new Map();
+  /** What tools add to the code of tables. */
+  readonly probes: Probe[] = [];
   private readonly deferred: Map<Sym, Deferred> = new Map();
   private readonly variants: Map<Sym, Map<string, Deferred>> = new Map();
   private readonly consulters: Map<Sym, Set<Deferred>> = new Map();
@@ -190,7 +194,7 @@ export class Functions {
     if (deferred.code !== undefined) return deferred.code;
     const { engine } = this.system.toolchain;
     const analysis = engine.analysis();
-    const lambda = engine.guarded(0, () => deferred.lambda(new Entries(analysis, this.nameEntry)));
+    const lambda = engine.guarded(0, () => deferred.lambda(new Entries(analysis, this.nameEntry, this.probes)));
     const body = ((lambda as Pair).cdr as Pair).cdr;
     deferred.code = this.system.load({
       name: deferred.name,

@@ -57,6 +57,8 @@ export class Loader {
   /** By cell. Some may have been collected: see `isAlive`. */
   readonly loaded: Map<number, Loaded> = new Map();
   readonly ofRoutine: WeakMap<Routine, Loaded> = new WeakMap();
+  /** Tools that are told of each routine as it is loaded. */
+  readonly listeners: ((loaded: Loaded, code: Code) => void)[] = [];
   private readonly linked: Map<Sym, Map<Site, Loaded>> = new Map();
   private collections = 0;
 
@@ -177,6 +179,7 @@ export class Loader {
     this.loaded.set(cell, loaded);
     this.ofRoutine.set(routine, loaded);
     this.linkKnown(loaded);
+    for (const listener of this.listeners) listener(loaded, codes.get(routine) as Code);
     return loaded;
   }
 

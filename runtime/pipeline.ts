@@ -2,7 +2,7 @@
 // runs it before anything more is pulled; so a statement can change how the next is read and compiled,
 // and a long file takes no more memory than a short one.
 
-import type { Notation, Statement } from '../compiler/parser.js';
+import type { Notation, Progress, Statement } from '../compiler/parser.js';
 import { isDeclaration, type Lambda, statementLambda, type Translation } from '../compiler/translator.js';
 import { Memory } from '../pdp10/codegen/layout.js';
 import { Fault } from '../sexpr/fault.js';
@@ -33,12 +33,16 @@ const KINDS: Readonly<Record<string, Definition['kind']>> = { DE: 'function', DF
 export class Pipeline {
   /** Whether expressions are run, or only compiled. */
   running = true;
+  /** Tools that are told of each declaration once it has been carried out. */
+  readonly listeners: ((declaration: Statement) => void)[] = [];
 
   constructor(private readonly system: System) {}
 
-  run(source: Source, notation: Notation): Generator<Done> {
+  run(source: Source, notation: Notation, progress?: Progress): Generator<Done> {
     const { parser, translator } = this.system.toolchain;
-    return this.carriedOut(this.generated(this.translated(translator.topLevel(parser.statements(source, notation)))));
+    return this.carriedOut(
+      this.generated(this.translated(translator.topLevel(parser.statements(source, notation, progress)))),
+    );
   }
 
   /** Carries out a declaration from anywhere, and gives its value. */
@@ -91,6 +95,7 @@ export class Pipeline {
           loader.linkKnown(loaded);
           value = heap.export(nth(form, 1));
         } else value = this.evaluate(loaded);
+        if (loaded === undefined || kind !== undefined) for (const listener of this.listeners) listener({ form, at });
         yield { ...statement, loaded, value };
       } catch (error) {
         if (error instanceof Fault) error.at ||= at;

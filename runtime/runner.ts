@@ -35,6 +35,8 @@ export class Runner {
   deadline: number = Number.POSITIVE_INFINITY;
   /** The fault that _RECOVER is dealing with. */
   pending: unknown;
+  /** Runs up to `limit` instructions. The profiler and the debugger put their own in its place. */
+  drive: (limit: number) => Stop = (limit) => this.computer.cpu.run(limit);
   private abandoned = false;
   private sliceEnd = 0;
 
@@ -109,7 +111,7 @@ export class Runner {
     }
     const allowed = this.pending === undefined ? this.deadline - cpu.instructions : SLICE;
     if (allowed <= 0) return this.interrupt('the program has used up its instructions (see --max-instructions)');
-    const stop = cpu.run(Math.min(allowed, this.sliceEnd - cpu.instructions));
+    const stop = this.drive(Math.min(allowed, this.sliceEnd - cpu.instructions));
     this.flush();
     return stop;
   }
@@ -129,7 +131,8 @@ export class Runner {
     throw new Interruption(message);
   }
 
-  private flush(): void {
+  /** Hands on what the program has printed. */
+  flush(): void {
     const { cpu, kernel } = this.computer;
     const count = cpu.right(kernel._OUTPUT_COUNT);
     if (count === 0) return;

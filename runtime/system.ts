@@ -22,6 +22,7 @@ import { Pipeline } from './pipeline.js';
 import { Runner } from './runner.js';
 import { Tables } from './tables.js';
 import { Toolchain } from './toolchain.js';
+import { Tracer } from './trace.js';
 
 export interface Settings {
   /** False gives the paper's plain stack code, as `-O0` does. */
@@ -56,6 +57,7 @@ export class System {
   readonly files: Files;
   readonly channels: Channels;
   readonly toolchain: Toolchain;
+  readonly tracer: Tracer;
 
   constructor(
     readonly core: Core,
@@ -75,6 +77,7 @@ export class System {
     this.files = new Files(this, settings.files);
     this.channels = new Channels(this);
     this.toolchain = new Toolchain(this.registry, core, this.names, settings.optimise);
+    this.tracer = new Tracer(this);
     const { prefixes } = this.toolchain.operators;
     for (const { name, arity } of this.library.all) {
       const isPrefix = arity === 1 && !name.startsWith('_') && !prefixes.has(sym(name));

@@ -54,7 +54,8 @@ export class Tables {
     const { registry, functions, library, heap } = this.system;
     const table = registry.resolve(name, false);
     if (table instanceof Table) return table;
-    const definition = functions.defined.get(name);
+    const defined = functions.defined.get(name);
+    const definition = defined?.untraced ?? defined;
     const arity = definition?.arity ?? (library.find(name, VARIADIC) ? VARIADIC : library.arityOf(name));
     if (arity === undefined || (definition && definition.kind !== 'function')) {
       throw new Fault(`${name.name} is not a table or an ordinary function, so it cannot be extended with ALSO`, at);

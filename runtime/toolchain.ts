@@ -50,6 +50,7 @@ export class Toolchain {
   }
 
   compile(lambda: Lambda): Compiled {
-    return this.generate(this.translate(lambda));
+    const compile = (): Compiled => this.generate(this.translate(lambda));
+    return this.engine.watcher?.ignoring(compile) ?? compile();
   }
 }

@@ -15,6 +15,7 @@ import { NIL, Pair, type Position, sym, type Value } from '../../sexpr/value.js'
 import { type Assembly, assemble, type Line, lineOf, maySkip, opcodeFor } from '../assembler.js';
 import { flowOf } from './flow.js';
 import { analyseLiveness } from './liveness.js';
+import type { Placement } from './placement.js';
 import { codePrimitives, type Target } from './primitives.js';
 import { allocateRegisters } from './registers.js';
 import { traceStack } from './stack.js';
@@ -43,6 +44,8 @@ export class CodeGenerator {
   };
   private readonly optimiser: Optimiser;
   routine?: Routine;
+  /** Set by the debugger: where the values are at instructions of optimised code. */
+  placements?: Map<Value, Placement>;
   private labelled: readonly Value[] = [];
   private counts?: Map<Value, number>;
 
@@ -116,7 +119,8 @@ export class CodeGenerator {
     if (optimising && !hasRegions) {
       const ml = this.optimiser.optimise(routine, depths);
       const steps = flowOf(routine, ml, this.target);
-      if (steps !== undefined) return { ml, lap: allocateRegisters(analyseLiveness(steps), this.select) };
+      if (steps !== undefined)
+        return { ml, lap: allocateRegisters(analyseLiveness(steps), this.select, this.placements) };
     }
     return { ml: resolved, lap: (plain ?? this.stackCode(routine)).lap };
   }

@@ -121,6 +121,8 @@ const ALL: readonly Operation[] = [
   { name: 'CONTEXT', operands: [], result: 'VALUE', facts: NARROW, pure: true },
   { name: 'LEAVING', operands: [VALUE, VALUE], result: 'FIRST' },
   { name: 'LEFT_OVER', operands: [], result: 'VALUE', facts: NARROW, pure: true },
+  // Does nothing, at a place that the profiler and the debugger can find.
+  { name: 'LANDMARK', operands: [], result: 'NIL' },
 
   // For the library. These check nothing, and a failure does not undo them.
   { name: 'SMALLP', operands: [VALUE], result: 'TEST' },

@@ -23,8 +23,9 @@ interface Edge {
   readonly aim?: (target: Sym) => void;
 }
 
-export function allocateRegisters(steps: readonly Step[], select: Select): Value[] {
-  return new Allocator(select).allocate(steps);
+/** `placements`, if given, gets where the values are at each call and at the first instruction of each step. */
+export function allocateRegisters(steps: readonly Step[], select: Select, placements?: Map<Value, Placement>): Value[] {
+  return new Allocator(select).allocate(steps, placements);
 }
 
 class Allocator implements Mover {
@@ -43,15 +44,32 @@ class Allocator implements Mover {
 
   constructor(private readonly select: Select) {}
 
-  allocate(steps: readonly Step[]): Value[] {
+  allocate(steps: readonly Step[], placements?: Map<Value, Placement>): Value[] {
+    const starts: [part: Value[], index: number, placement: Placement][] = [];
+    const snapshot = (): Placement => new Placement([...this.now.registers], [...this.now.slots]);
     for (const step of steps) {
       this.step = step;
       this.source = step.source;
+      if (placements) starts.push([this.out, this.out.length, snapshot()]);
       this.translate(step);
+      if (placements && ['call', 'apply', 'callSelf'].includes(step.kind))
+        placements.set(this.out.at(-1) as Value, new Placement(undefined, [...this.now.slots]));
       for (const input of step.inputs) if (input instanceof Temporary && !step.after.has(input)) this.now.forget(input);
       if (step.output !== null && !step.after.has(step.output)) this.now.forget(step.output);
     }
-    return [...this.parts, this.aside].flat();
+    const lap = [...this.parts, this.aside].flat();
+    if (placements === undefined) return lap;
+    const offsets = new Map<Value[], number>();
+    let offset = 0;
+    for (const part of this.parts) {
+      offsets.set(part, offset);
+      offset += part.length;
+    }
+    for (const [part, index, placement] of starts) {
+      const position = (offsets.get(part) ?? offset) + index;
+      if (position < offset) placements.set(lap[position], placement);
+    }
+    return lap;
   }
 
   instruction(lap: Value): void {

@@ -69,6 +69,13 @@ export const CROSSINGS = allocate(2);
 export const CROSSED_FROM = allocate(2);
 export const CROSSED_TO = allocate(2);
 
+/** Only a meter touches these. By address: how often its word ran, for how long, and how often it jumped back. */
+export const VISITS = allocate(3, MEMORY_WORDS);
+export const SPENT = allocate(3, MEMORY_WORDS);
+export const BACK_JUMPS = allocate(3, MEMORY_WORDS);
+/** Non-zero where a meter stops, before the instruction. */
+export const MARKS = allocate(0, MEMORY_WORDS);
+
 export const MEMORY_PAGES = Math.ceil(size / 0x10000);
 
 export const SLOT_SHIFT = 16;
@@ -86,4 +93,5 @@ export const Status = {
   execute: 4,
   hot: 5,
   needsHandler: 6,
+  marked: 7,
 } as const;

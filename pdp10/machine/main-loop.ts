@@ -42,8 +42,8 @@ const LONGEST_CHAIN_TIME = LONGEST_CHAIN * 4000;
 const fuel = new Element(FUEL);
 const isOutOfFuel = fuel.le(new Element(RESERVE));
 
-class MainLoop extends InterpretingDatapath {
-  private readonly pc: Local = this.variable(new Element(PC));
+export class MainLoop extends InterpretingDatapath {
+  protected readonly pc: Local = this.variable(new Element(PC));
   /** The address of the word being interpreted, which is not the PC under an XCT or a UUO; -1 between instructions. */
   private readonly source: Local = this.variable(new Element(RESUME).sub(1));
   private readonly returned: Local = this.variable();
@@ -55,11 +55,7 @@ class MainLoop extends InterpretingDatapath {
     const top = code.openLoop();
     code.when(this.source.lt(0), () => {
       code.when(isOutOfFuel, () => this.leave(Status.proceed));
-      code.when(
-        new Element(ENTRIES, this.pc),
-        () => this.runRegions(top),
-        () => this.warm(),
-      );
+      this.runTranslated(top);
       this.set(this.source, this.pc);
       this.set(this.time, 0);
     });
@@ -68,6 +64,19 @@ class MainLoop extends InterpretingDatapath {
     code.branch(top);
     code.close();
     return code.finish(Status.proceed);
+  }
+
+  protected runTranslated(top: Label): void {
+    this.code.when(
+      new Element(ENTRIES, this.pc),
+      () => this.runRegions(top),
+      () => this.warm(),
+    );
+  }
+
+  /** The instruction at `address` is complete, and the PC has moved on. */
+  protected completed(address: Value, status: Value): void {
+    this.code.when(status, () => this.leave(status, address));
   }
 
   /** Goes from region to region. Falls through only if one of them leaves an instruction to the interpreter. */
@@ -137,7 +146,7 @@ class MainLoop extends InterpretingDatapath {
     code.when(isComputed, () => code.store(new Element(LANDINGS, source), 1));
     const stoppedAt = this.let(pc);
     this.set(pc, source);
-    code.when(status, () => this.leave(status, stoppedAt));
+    this.completed(stoppedAt, status);
   }
 
   /** Starting the instruction again would not do, because a UUO may have stored itself already. */
@@ -147,7 +156,7 @@ class MainLoop extends InterpretingDatapath {
     this.leave(Status.needsHandler, this.source);
   }
 
-  private leave(status: Operand, subject: Value = this.pc): void {
+  protected leave(status: Operand, subject: Value = this.pc): void {
     this.code.store(new Element(PC), this.pc);
     this.code.store(new Element(SUBJECT), subject);
     this.code.store(new Element(STATUS), status);

@@ -18,6 +18,7 @@ const STOPS: Readonly<Record<number, Stop>> = {
   [Status.halt]: 'halt',
   [Status.pushdown]: 'pushdown',
   [Status.illegal]: 'illegal',
+  [Status.marked]: 'limit',
 };
 
 /** How many words after an instruction with no handler are searched for others. */
@@ -32,7 +33,8 @@ export class Pdp10 {
   /** The address of the instruction that caused the last stop other than 'limit'. */
   stoppedAt = 0;
 
-  private readonly store: Store;
+  /** @internal For a meter. */
+  readonly store: Store;
   private readonly translator: Translator;
   private readonly mainLoop: Exported;
   private readonly trim: Exported;
@@ -121,6 +123,11 @@ export class Pdp10 {
   /** Runs until the machine stops, or for exactly `limit` instructions. */
   run(limit: number = Number.POSITIVE_INFINITY): Stop {
     if (limit !== Number.POSITIVE_INFINITY) requireInteger('limit', limit, Number.MAX_SAFE_INTEGER);
+    return this.runLoop(this.mainLoop, limit);
+  }
+
+  /** @internal A meter brings a main loop of its own. */
+  runLoop(loop: Exported, limit: number): Stop {
     const { store, translator } = this;
     store.set(TRAP_PUSHDOWN, this.trapPushdown ? 1 : 0);
     for (let remaining = limit; remaining > 0; ) {
@@ -128,7 +135,7 @@ export class Pdp10 {
       store.set(FUEL, fuel);
       translator.beforeSlice(remaining, fuel);
       store.setLong(ELAPSED, 0, 0);
-      this.mainLoop();
+      loop();
       const executed = fuel - store.get(FUEL);
       remaining -= executed;
       this.instructions += executed;
