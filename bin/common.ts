@@ -1,7 +1,7 @@
 // What the commands share: their flags, reading a source file, and a session that talks to the terminal.
 
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { type Engine, formatDiagnostic, Lisp70Error, Session } from '../runtime/index.js';
+import { DIALECTS, type Dialect, type Engine, formatDiagnostic, Lisp70Error, Session } from '../runtime/index.js';
 import { decode } from '../sexpr/decode.js';
 import { interrupted } from './interrupt.js';
 import { nodeFiles } from './node-files.js';
@@ -11,6 +11,7 @@ import { write } from './terminal.js';
 export interface Flags {
   readonly optimise: '0' | '1';
   readonly engine?: Engine;
+  readonly dialect?: Dialect;
   readonly maxInstructions?: number;
   readonly stats?: boolean;
   readonly statsJson?: boolean;
@@ -33,6 +34,7 @@ export function compiling(command: Command): Command {
         .choices(['auto', 'interpreter', 'translator'])
         .default('auto'),
     )
+    .addOption(new Option('--dialect <dialect>', 'the language of the sources').choices(DIALECTS).default('lisp70'))
     .option('--max-instructions <n>', 'stop the program after this many instructions', count);
 }
 
@@ -54,6 +56,7 @@ export function withSession(flags: Flags, action: (session: Session) => void): v
   const session = new Session({
     optimise: flags.optimise !== '0',
     engine: flags.engine,
+    dialect: flags.dialect,
     maxInstructions: flags.maxInstructions,
     files: nodeFiles,
     input: standardInput(),

@@ -3,6 +3,7 @@
 import type { Registry } from '../rewrite/registry.js';
 import { allItems, type Rule } from '../rewrite/rule.js';
 import { Table } from '../rewrite/table.js';
+import type { Dialect } from '../sexpr/dialect.js';
 import { cellAt } from '../sexpr/list.js';
 import { isIdentifier } from '../sexpr/scanner.js';
 import { GLUED } from '../sexpr/source.js';
@@ -36,7 +37,14 @@ const INFIXES: readonly [number, number, string][] = [
   [200, 250, 'AND ∧=AND'],
   [100, 150, 'OR ∨=OR'],
 ];
-const ANY_FUNCTION = { left: 500, right: 550 } as const;
+/** These take the place of the others in the dialect stanford, where angle brackets are not operators at all. */
+const STANFORD_INFIXES: readonly [number, number, string][] = [
+  [1001, 0, '←⊗=_DECOMPOSE'],
+  [450, 400, '↑=PRELIST ↓=SUFLIST'],
+  [300, 350, 'ε=MEMBER ∈=MEMBER'],
+];
+export const ANY_FUNCTION = { left: 500, right: 550 } as const;
+export const VECTOR_MARK: Sym = sym('⊗');
 
 export const TIGHTEST = 1000;
 
@@ -48,9 +56,15 @@ const PREFIXES: readonly [number, string][] = [
 
 function spellings(text: string): [Sym, Sym][] {
   return text.split(' ').map((entry) => {
-    const [, token = entry, name = entry] = /^(.)=(\w+)$/.exec(entry) ?? [];
+    const [, token = entry, name = entry] = /^(.+)=(\w+)$/.exec(entry) ?? [];
     return [sym(token), sym(name)];
   });
+}
+
+function infixesIn(rows: typeof INFIXES): Map<Value, Infix> {
+  return new Map(
+    rows.flatMap(([left, right, text]) => spellings(text).map(([token, name]) => [token, { name, left, right }])),
+  );
 }
 
 export function keywordsIn(rules: readonly Rule[]): Keywords {
@@ -66,8 +80,15 @@ export function keywordsIn(rules: readonly Rule[]): Keywords {
 }
 
 export class Operators {
-  readonly infixes: Map<Value, Infix> = new Map();
+  readonly infixes: Map<Value, Infix> = infixesIn(INFIXES);
   readonly prefixes: Map<Value, Prefix> = new Map();
+  /** The tokens that DEFINE has made stand for others, in the dialect stanford. */
+  readonly aliases: Map<Value, Value> = new Map();
+  /** The dialect of what is being read. */
+  dialect: Dialect = 'lisp70';
+  private readonly stanfordInfixes: Map<Value, Infix> = infixesIn(STANFORD_INFIXES);
+  /** The words in the pattern of each LET. */
+  private readonly productions: Map<Sym, Keywords> = new Map();
   /** The table that LANGUAGE has put in the place of MLISP. */
   private language?: Sym;
   private reserved: Set<string> = new Set();
@@ -79,8 +100,6 @@ export class Operators {
     private readonly registry: Registry,
     private readonly builtIn: Keywords,
   ) {
-    for (const [left, right, text] of INFIXES)
-      for (const [token, name] of spellings(text)) this.infixes.set(token, { name, left, right });
     for (const [power, text] of PREFIXES)
       for (const [token, name] of spellings(text)) this.prefixes.set(token, { name, power });
     registry.listeners.push((name) => this.consulted.has(name) && this.consulted.clear());
@@ -91,13 +110,19 @@ export class Operators {
     this.language = language;
   }
 
+  reserve(production: Sym, keywords: Keywords): void {
+    this.productions.set(production, keywords);
+    this.consulted.clear();
+  }
+
   isName(token: Value): token is Sym {
     if (this.consulted.size === 0) this.gatherKeywords();
+    if (this.dialect === 'stanford' && token === sym('SELECT')) return true;
     return isIdentifier(token) && !(token.interned && this.reserved.has(token.name));
   }
 
   infix(token: Value): Infix | undefined {
-    const known = this.infixes.get(token);
+    const known = this.declaredInfix(token);
     if (known !== undefined || !this.isName(token) || this.prefixes.has(token)) return known;
     const isKeyword = this.keywords.has(token.name) && this.registry.program.arityOf(token) !== 2;
     return isKeyword ? undefined : { name: token, ...ANY_FUNCTION };
@@ -107,17 +132,40 @@ export class Operators {
   prefix({ car, cdr }: Pair): Prefix | undefined {
     const prefix = this.prefixes.get(car);
     const next = cellAt(cdr);
+    if (next?.car === VECTOR_MARK) return prefix ?? (this.isName(car) ? { name: car, power: TIGHTEST } : undefined);
+    if (prefix === undefined && next !== null && this.dialect === 'stanford') return this.undeclaredPrefix(car, next);
     if (prefix === undefined || prefix.power === 0 || next === null || !isIdentifier(car)) return prefix;
     const after = cellAt(next.cdr);
     const glued = after !== null && (after.at & GLUED) !== 0;
     if (next.car === sym('(') || (next.car === sym('-') && !glued)) return undefined;
     if (!this.isName(next.car) || after === null || (glued && after.car === sym('('))) return prefix;
-    const joins = this.infixes.has(next.car) || (this.keywords.has(next.car.name) && this.startsOperand(after.car));
+    const joins = this.declaredInfix(next.car) || (this.keywords.has(next.car.name) && this.startsOperand(after.car));
     return joins ? undefined : prefix;
   }
 
+  private declaredInfix(token: Value): Infix | undefined {
+    if (this.dialect !== 'stanford') return this.infixes.get(token);
+    if (token === sym('<') || token === sym('>')) return undefined;
+    return this.stanfordInfixes.get(token) ?? this.infixes.get(token);
+  }
+
+  /** In MLISP any function could be a prefix. It is taken for one where what follows cannot be an infix. */
+  private undeclaredPrefix(name: Value, { car, cdr }: Pair): Prefix | undefined {
+    if (!this.isName(name) || this.isConnective(name) || car === sym('(')) return undefined;
+    const prefix = { name, power: TIGHTEST };
+    if (!this.isName(car) || this.isConnective(car)) return this.surelyStartsOperand(car) ? prefix : undefined;
+    const after = cellAt(cdr)?.car ?? car;
+    const mayJoin = this.startsOperand(after) || this.surelyStartsOperand(after) || after === VECTOR_MARK;
+    const { arityOf } = this.registry.program;
+    return !mayJoin || this.prefixes.has(car) || (arityOf(name) === 1 && arityOf(car) !== 2) ? prefix : undefined;
+  }
+
+  private surelyStartsOperand(token: Value): boolean {
+    return !(token instanceof Sym) || ["'", '<', '¬', 'IF', 'BEGIN', 'FUNCTION', 'OCTAL'].includes(token.name);
+  }
+
   private isConnective(token: Sym): boolean {
-    return this.infixes.has(token) || this.keywords.has(token.name);
+    return this.declaredInfix(token) !== undefined || this.keywords.has(token.name);
   }
 
   private startsOperand(token: Value): boolean {
@@ -130,6 +178,10 @@ export class Operators {
     const { registry } = this;
     this.reserved = new Set(this.builtIn.reserved);
     this.keywords = new Set(this.builtIn.quoted);
+    for (const { reserved, quoted } of this.productions.values()) {
+      for (const word of reserved) this.reserved.add(word);
+      for (const word of quoted) this.keywords.add(word);
+    }
     const pending: Rule[] = [];
     for (const name of ['MLISP', 'PRIMARY', 'BASIC'].map(sym)) {
       this.consulted.add(name);

@@ -5,13 +5,17 @@ import { type Engine, Link } from '../rewrite/engine.js';
 import { allItems } from '../rewrite/rule.js';
 import { Table } from '../rewrite/table.js';
 import { Fault } from '../sexpr/fault.js';
+import { scanLisp } from '../sexpr/lisp-scanner.js';
 import { Builder, cellAt, headOf, itemsOf, nth } from '../sexpr/list.js';
 import { show } from '../sexpr/print.js';
 import { describeToken, Reader } from '../sexpr/reader.js';
 import { END_OF_FILE, SEMICOLON, scan } from '../sexpr/scanner.js';
 import type { Source } from '../sexpr/source.js';
+import { scanStanford } from '../sexpr/stanford-scanner.js';
 import { NIL, Pair, type Position, Sym, sym, type Value } from '../sexpr/value.js';
+import { deckStatements, lispStatements, looksLikeLisp } from './lisp-files.js';
 import type { Operators } from './operators.js';
+import { isProgramBlock, opened } from './program-block.js';
 
 export interface Statement {
   readonly form: Value;
@@ -33,6 +37,8 @@ export const PHRASES: ReadonlyMap<Sym, Value> = new Map([
   [sym('MLISP'), 'an expression'],
   [sym('STATEMENT'), 'a statement'],
   [sym('TOP_LEVEL'), 'a statement'],
+  [sym('PROGRAM_STATEMENT'), 'a statement'],
+  [sym('LET_ITEM'), 'an item of a pattern'],
   [sym('PARAMETER'), 'a name'],
   [sym('LOOP_VARIABLE'), 'a name'],
 ]);
@@ -42,31 +48,75 @@ export const AN_OPERATOR = 'an operator';
 const CONTINUATIONS: ReadonlySet<string> = new Set(['(', '[', '.', '{', '←', ':', 'MATCHES', 'ALSO', END_OF_FILE.name]);
 
 export class Parser {
+  /** What is left of the text that the latest statement came from. */
+  reader: Reader = new Reader(NIL);
   private readonly topLevel: Link = new Link(sym('TOP_LEVEL'));
+  private readonly programStatement: Link = new Link(sym('PROGRAM_STATEMENT'));
 
   constructor(
     private readonly engine: Engine,
     private readonly operators: Operators,
+    /** Whether a name is that of a special form, a FEXPR or a macro. */
+    private readonly takesForms: (name: Sym) => boolean,
   ) {}
 
   *statements(source: Source, notation: Notation, progress: Progress = {}): Generator<Statement> {
-    const reader = new Reader(scan(source));
-    for (;;) {
-      while (notation === 'mlisp' && reader.accept(';'));
+    const { dialect } = this.operators;
+    const isLisp =
+      notation === 'lisp' || dialect === 'lisp15' || (dialect === 'stanford' && looksLikeLisp(source.text));
+    const reader = new Reader(isLisp ? scanLisp(source, dialect) : this.scan(source));
+    const forms = dialect === 'lisp15' ? deckStatements(reader, this.takesForms) : lispStatements(reader);
+    for (const statement of isLisp ? forms : this.mlispStatements(reader, source, progress)) {
+      this.reader = reader;
+      progress.at = statement.at;
+      if (isLisp) this.engine.existentials = 0;
+      yield statement;
+    }
+  }
+
+  /** The tokens of an MLISP text. */
+  scan(source: Source): Value {
+    return this.operators.dialect === 'stanford' ? scanStanford(source, this.operators.aliases) : scan(source);
+  }
+
+  /** The forms of one statement of a program block. */
+  blockStatement(reader: Reader): Value[] {
+    return itemsOf(this.parsing(reader.cell.at, () => this.read(this.programStatement, reader)));
+  }
+
+  private *mlispStatements(reader: Reader, source: Source, progress: Progress): Generator<Statement> {
+    for (let isFirst = true; ; isFirst = false) {
+      while (reader.accept(';'));
       if (reader.atEnd()) return;
       const { at } = reader.cell;
       const { language } = progress;
       progress.at = at;
       this.engine.existentials = 0;
       this.operators.useLanguage(language);
-      const forms =
-        notation === 'lisp' ? [reader.expression()] : this.parsing(at, () => this.statement(reader, language));
-      for (const form of forms) {
-        if (headOf(form) === 'LANGUAGE' && notation === 'mlisp')
-          progress.language = this.languageNamed(nth(form, 1), at);
+      const isBlock = language === undefined && reader.word === 'BEGIN';
+      if (isBlock && ((isFirst && this.operators.dialect === 'stanford') || isProgramBlock(reader.cell))) {
+        yield* opened(this.blockStatements(reader), source.text);
+        continue;
+      }
+      const parse = (): Value[] =>
+        language === undefined ? [this.read(this.topLevel, reader)] : this.foreignStatement(reader, language);
+      for (const form of this.parsing(at, parse)) {
+        if (headOf(form) === 'LANGUAGE') progress.language = this.languageNamed(nth(form, 1), at);
         else yield { form, at };
       }
     }
+  }
+
+  private *blockStatements(reader: Reader): Generator<Statement> {
+    const begin = reader.cell.at;
+    reader.next();
+    while (reader.word !== 'END' && !reader.atEnd()) {
+      const { at } = reader.cell;
+      this.engine.existentials = 0;
+      for (const form of this.blockStatement(reader)) yield { form, at };
+    }
+    reader.close('END', begin);
+    reader.accept('.');
   }
 
   /** Runs `parse` with the engine noting how far it gets. */
@@ -81,13 +131,12 @@ export class Parser {
     }
   }
 
-  private statement(reader: Reader, language: Sym | undefined): Value[] {
+  private read(table: Link, reader: Reader): Value {
     const start = reader.cell;
-    if (language !== undefined) return this.foreignStatement(reader, language);
-    const match = this.engine.replace(this.topLevel, start, start.at, 0);
+    const match = this.engine.replace(table, start, start.at, 0);
     if (match === null) throw syntaxError(this.engine, start);
     reader.rest = match.rest;
-    return [(match.list as Pair).car];
+    return (match.list as Pair).car;
   }
 
   /** The table gets the tokens before the next semicolon; or, if its rules deal with semicolons, all that it wants. */

@@ -24,8 +24,11 @@ import {
   truth,
   type Value,
 } from '../sexpr/value.js';
-import type { Operators } from './operators.js';
+import { lapFunction } from './lisp-files.js';
+import { type Operators, VECTOR_MARK } from './operators.js';
 import { AN_OPERATOR, syntaxError } from './parser.js';
+import { blockVariables } from './program-block.js';
+import { MLISP2_DECLARATIONS } from './translator.js';
 
 /** What the program has defined, and how the compiler asks for more to be. */
 export interface Definitions extends Environment {
@@ -67,6 +70,19 @@ function oneToken(expected: string | undefined, read: (cell: Pair, engine: Engin
     const cell = cellAt(input);
     const output = cell === null ? undefined : read(cell, engine);
     return cell === null || output === undefined ? null : yielding(output, cell.cdr, cell.at);
+  };
+  return { replace, expected };
+}
+
+/** Gives (function power …) for an operator; if ⊗ follows it, the function is (_VECTOR function). */
+function operator(expected: string | undefined, read: (cell: Pair, engine: Engine) => Value[] | undefined): Primitive {
+  const replace = (input: Value, _at: Position, engine: Engine): Match | null => {
+    const cell = cellAt(input);
+    const parts = cell === null ? undefined : read(cell, engine);
+    if (cell === null || parts === undefined) return null;
+    const mark = cellAt(cell.cdr);
+    if (mark?.car === VECTOR_MARK) parts[0] = list(sym('_VECTOR'), parts[0]);
+    return yielding(listOf(parts, NIL, cell.at), mark?.car === VECTOR_MARK ? mark.cdr : cell.cdr, cell.at);
   };
   return { replace, expected };
 }
@@ -118,13 +134,13 @@ export function parsingPrimitives(operators: Operators, definitions: Definitions
     TRANSLATED: oneToken(undefined, ({ car }) =>
       car instanceof Marked ? car.value : car instanceof Pair ? car : undefined,
     ),
-    INFIX: oneToken(AN_OPERATOR, ({ car, at }, { setting }) => {
+    INFIX: operator(AN_OPERATOR, ({ car }, { setting }) => {
       const infix = setting === 1 && car === CLOSING_ANGLE ? undefined : operators.infix(car);
-      return infix && listOf([infix.name, infix.left, infix.right], NIL, at);
+      return infix && [infix.name, infix.left, infix.right];
     }),
-    PREFIX: oneToken(undefined, (cell) => {
+    PREFIX: operator(undefined, (cell) => {
       const prefix = operators.prefix(cell);
-      return prefix && listOf([prefix.name, prefix.power], NIL, cell.at);
+      return prefix && [prefix.name, prefix.power];
     }),
     REFUSED: {
       replace: (input, _at, engine) => {
@@ -137,6 +153,17 @@ export function parsingPrimitives(operators: Operators, definitions: Definitions
     RULE_NOTATION: notation((reader) => reader.rule()),
     PATTERN_NOTATION: notation((reader) => reader.item('dec')),
     BRACES_NOTATION: notation((reader, at) => reader.braces(at)),
+    LAP_NOTATION: notation((reader) => lapFunction(reader.expression(), reader)),
+    // Takes a semicolon and the given token, or any function's name. A syntax error never suggests these.
+    AFTER_SEMICOLON: {
+      replace: (input, at) => {
+        const [wanted, semicolon] = [(input as Pair).car, cellAt((input as Pair).cdr)];
+        const next = semicolon?.car === sym(';') ? cellAt(semicolon.cdr) : null;
+        if (next === null) return null;
+        const found = wanted === sym('FUNCTION') ? operators.infix(next.car)?.name : next.car === wanted && wanted;
+        return found ? yielding(found, next.cdr, at) : null;
+      },
+    },
     SEED: { replace: (input, at, engine) => engine.replace(seeds((input as Pair).car), (input as Pair).cdr, at, 0) },
     WITHIN: {
       replace: (input, at, engine) => {
@@ -149,7 +176,8 @@ export function parsingPrimitives(operators: Operators, definitions: Definitions
         engine.registry.scoped(() => within(false, (input as Pair).car, (input as Pair).cdr, at, engine)),
     },
     NOTED: {
-      call: ([form]) => {
+      call: ([form], at) => {
+        if (MLISP2_DECLARATIONS.includes(headOf(form))) definitions.declare(form, at);
         if (headOf(form) === 'RULES' || headOf(form) === 'RULES_ALSO') definitions.holdInBlock(form);
         return form;
       },
@@ -161,6 +189,13 @@ export function parsingPrimitives(operators: Operators, definitions: Definitions
         return integer(BigInt(`0o${n}`));
       },
     },
+    BLOCK_VARIABLES: { call: (declared) => listOf(blockVariables(declared, operators.dialect === 'stanford')) },
+    LACKS_ARGUMENTS: test(
+      (variables, args) =>
+        operators.dialect === 'stanford' &&
+        itemsOf(variables).length > itemsOf(args).length &&
+        !itemsOf(variables).some((variable) => headOf(variable) === 'REST'),
+    ),
     IS_PUBLIC: test((name) => definitions.isPublic(name as Sym)),
   };
 }

@@ -32,8 +32,10 @@ export const TOP_LEVEL: Sym = sym('the top level');
 
 const DECLARATIONS: ReadonlySet<string> = new Set(['DE', 'DF', 'DM', 'RULES', 'RULES_ALSO', 'DECLARE', 'REQUIRE']);
 
+export const MLISP2_DECLARATIONS: readonly string[] = ['_LET', '_OPERATORS', '_INLINE', '_RECOMPILE'];
+
 export function isDeclaration(form: Value): boolean {
-  return DECLARATIONS.has(headOf(form));
+  return DECLARATIONS.has(headOf(form)) || MLISP2_DECLARATIONS.includes(headOf(form));
 }
 
 export function statementLambda({ form, at }: Statement): Lambda {

@@ -45,11 +45,16 @@ export class Files {
     if (!isLibrary) this.system.channels.commit(name);
     const text = isLibrary ? core.libraries[what.name]() : decode(this.using(name, at, (files) => files.read(name)));
     this.required.add(key);
+    const { operators } = this.system.toolchain;
+    const { dialect } = operators;
     try {
-      for (const _ of pipeline.run(sources.add(name, text), notationOf(name)));
+      if (isLibrary) operators.dialect = 'lisp70';
+      for (const _ of pipeline.run(sources.add(name, text, operators.dialect), notationOf(name)));
     } catch (error) {
       this.required.delete(key);
       throw error;
+    } finally {
+      operators.dialect = dialect;
     }
   }
 

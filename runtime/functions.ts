@@ -24,6 +24,8 @@ export interface Definition {
   readonly code?: Loaded;
   /** Absent if it was defined while a statement ran. */
   readonly source?: Lambda;
+  /** It may be called with fewer arguments, and the others are then NIL. */
+  readonly takesFewer?: boolean;
   mentions?: ReadonlySet<Sym>;
   /** While it is traced: the definition that UNTRACE brings back. */
   readonly untraced?: Definition;
@@ -151,6 +153,8 @@ export class Functions {
     const definition = this.defined.get(name);
     if (definition?.kind === 'macro')
       throw new Fault(`${name.name} is a macro, so it cannot be called here as a function`);
+    const padded = this.padded(name, count);
+    if (padded !== undefined) return this.compiled(padded);
     if (definition !== undefined) {
       if (definition.arity !== count && definition.arity !== VARIADIC)
         throw wrongCount(name.name, [definition.arity], count);
@@ -175,6 +179,19 @@ export class Functions {
     const value = computer.get(heap.variable(name));
     if (value === Memory.UNSET || value === heap.symbol(name)) throw new Fault(`${name.name} is an undefined function`);
     return this.compiled(this.forwarding(name, count, form('PROGN', name)));
+  }
+
+  /** Where a missing argument is NIL, a function that supplies it. */
+  private padded(name: Sym, count: number): Deferred | undefined {
+    const { library, settings } = this.system;
+    const definition = this.defined.get(name);
+    if (settings.dialect !== 'stanford' && !definition?.takesFewer) return undefined;
+    const family = this.isOwn(name) || library.meaning(name, count) ? [] : library.family(name);
+    const arities = (definition ? [definition] : family).map(({ arity }) => arity).filter((arity) => arity > count);
+    if (arities.length === 0) return undefined;
+    const missing = new Array<Value>(Math.min(...arities) - count).fill(NIL);
+    const suffix = `(${count}+${missing.length})`;
+    return this.variant(name, suffix, () => lambdaOf(count, (args) => listOf([name, ...args, ...missing])));
   }
 
   private forwarding(name: Sym, count: number, callee: Value): Deferred {

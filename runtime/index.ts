@@ -4,6 +4,7 @@ import { core } from '#prebuilt';
 import { SessionOn, type SessionOptions } from './session.js';
 
 export type { Engine } from '../pdp10/machine/pdp10.js';
+export { DIALECTS, type Dialect } from '../sexpr/dialect.js';
 export { type Diagnostic, formatDiagnostic, Lisp70Error, type Remark } from '../sexpr/fault.js';
 export type { Place } from '../sexpr/source.js';
 export type { Input } from './channels.js';

@@ -39,7 +39,7 @@ export class Library {
   add(builtIn: BuiltIn): BuiltIn {
     const key = underscored(builtIn.name);
     const family = this.families.get(key) ?? [];
-    if (family.some(({ name, arity }) => name !== builtIn.name || arity === builtIn.arity)) {
+    if (family.some(({ arity }) => arity === builtIn.arity)) {
       throw new Error(`the library defines ${builtIn.name} twice`);
     }
     this.families.set(key, [...family, builtIn]);
@@ -49,7 +49,7 @@ export class Library {
 
   family({ name, interned }: Sym): readonly BuiltIn[] {
     const family = interned ? this.families.get(underscored(name)) : undefined;
-    return family !== undefined && (name.startsWith('_') || family[0].name === name) ? family : [];
+    return (name.startsWith('_') ? family : family?.filter((builtIn) => builtIn.name === name)) ?? [];
   }
 
   /** What a call links to. `_NAME*` is the variadic NAME with its list already made. */

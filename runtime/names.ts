@@ -37,7 +37,7 @@ export class Names implements Definitions, Target {
   constructor(private readonly system: System) {}
 
   isPublic(name: Sym): boolean {
-    return this.publics.has(name);
+    return this.publics.has(name) || (this.system.dialect !== 'lisp70' && name.interned && !name.name.startsWith('_'));
   }
 
   isFunction(name: Sym): boolean {

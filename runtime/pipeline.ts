@@ -39,16 +39,19 @@ export class Pipeline {
   constructor(private readonly system: System) {}
 
   run(source: Source, notation: Notation, progress?: Progress): Generator<Done> {
-    const { parser, translator } = this.system.toolchain;
-    return this.carriedOut(
-      this.generated(this.translated(translator.topLevel(parser.statements(source, notation, progress)))),
-    );
+    const { toolchain, mlisp2 } = this.system;
+    return this.carryOut(mlisp2.following(toolchain.parser.statements(source, notation, progress)));
+  }
+
+  carryOut(statements: Iterable<Statement>): Generator<Done> {
+    const { toolchain, mlisp2 } = this.system;
+    return this.carriedOut(this.generated(this.translated(mlisp2.expanded(toolchain.translator.topLevel(statements)))));
   }
 
   /** Carries out a declaration from anywhere, and gives its value. */
   declare(statement: Statement): Value {
-    for (const _ of this.carriedOut(this.generated(this.translated([statement]))));
-    return headOf(statement.form) === 'DECLARE' ? NIL : nth(statement.form, 1);
+    for (const _ of this.carryOut([statement]));
+    return nth(statement.form, 1) instanceof Sym && headOf(statement.form) !== 'DECLARE' ? nth(statement.form, 1) : NIL;
   }
 
   /** For EVAL: a function of no arguments that the collector may take once it is done with. */

@@ -34,6 +34,7 @@ export class SessionOn {
       warn: options.warn ?? ((diagnostic) => void this.warnings.push(diagnostic)),
       interrupted: options.interrupted ?? (() => false),
     });
+    this.system.enterDialect();
   }
 
   /** How many instructions programs have run in this session. */
@@ -61,7 +62,7 @@ export class SessionOn {
     this.guarded(() => {
       const { computer, runner } = this.system;
       const value = this.each(text, name);
-      if (value === undefined) return;
+      if (value === undefined || this.system.dialect === 'lisp15') return;
       computer.push(value);
       runner.call(this.system.entryOf('_PRINT', 1), 1);
     });
@@ -120,7 +121,7 @@ export class SessionOn {
   private each(text: string, name: string = '<input>', visit?: (done: Done) => void): number | undefined {
     const { pipeline, sources, computer } = this.system;
     let value: number | undefined;
-    for (const done of pipeline.run(sources.add(name, text), notationOf(name))) {
+    for (const done of pipeline.run(sources.add(name, text, this.system.dialect), notationOf(name))) {
       value = done.value;
       visit?.(done);
       computer.emptyStacks();

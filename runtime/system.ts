@@ -4,6 +4,7 @@ import { TIGHTEST } from '../compiler/operators.js';
 import type { Lambda } from '../compiler/translator.js';
 import type { Engine } from '../pdp10/machine/pdp10.js';
 import { Registry } from '../rewrite/registry.js';
+import { DIALECTS, type Dialect } from '../sexpr/dialect.js';
 import { type Diagnostic, type Fault, locate } from '../sexpr/fault.js';
 import { Sources } from '../sexpr/source.js';
 import { sym } from '../sexpr/value.js';
@@ -16,6 +17,7 @@ import { Functions } from './functions.js';
 import { type Crossing, Heap } from './heap.js';
 import { Library } from './library.js';
 import { type Loaded, Loader } from './loader.js';
+import { Mlisp2 } from './mlisp2/index.js';
 import { Monitor } from './monitor.js';
 import { Names } from './names.js';
 import { Pipeline } from './pipeline.js';
@@ -28,6 +30,8 @@ export interface Settings {
   /** False gives the paper's plain stack code, as `-O0` does. */
   readonly optimise: boolean;
   readonly engine: Engine;
+  /** The language that programs are written in; without this, lisp70. */
+  readonly dialect?: Dialect;
   /** Gets what the program prints. */
   readonly output: (text: string) => void;
   /** What READ and its like take from the terminal. Without this, they find its end at once. */
@@ -57,6 +61,7 @@ export class System {
   readonly files: Files;
   readonly channels: Channels;
   readonly toolchain: Toolchain;
+  readonly mlisp2: Mlisp2;
   readonly tracer: Tracer;
 
   constructor(
@@ -78,11 +83,27 @@ export class System {
     this.channels = new Channels(this);
     this.toolchain = new Toolchain(this.registry, core, this.names, settings.optimise);
     this.tracer = new Tracer(this);
+    this.mlisp2 = new Mlisp2(this);
     const { prefixes } = this.toolchain.operators;
     for (const { name, arity } of this.library.all) {
       const isPrefix = arity === 1 && !name.startsWith('_') && !prefixes.has(sym(name));
       if (isPrefix) prefixes.set(sym(name), { name: sym(name), power: TIGHTEST });
     }
+  }
+
+  /** The dialect of what is being read: the session's, except in a bundled library. */
+  get dialect(): Dialect {
+    return this.toolchain.operators.dialect;
+  }
+
+  /** Starts to read the session's dialect, once the functions and variables that it expects are there. */
+  enterDialect(): void {
+    const { dialect = 'lisp70' } = this.settings;
+    if (dialect === this.dialect) return;
+    if (!DIALECTS.includes(dialect))
+      throw new RangeError(`dialect must be one of ${DIALECTS.join(', ')}, not ${dialect}`);
+    this.files.require(sym(`DIALECT_${dialect.toUpperCase()}`), 0);
+    this.toolchain.operators.dialect = dialect;
   }
 
   entryOf(builtIn: string, count: number): number {

@@ -2,13 +2,13 @@
 
 import { Operators } from '../compiler/operators.js';
 import { Parser, PHRASES } from '../compiler/parser.js';
-import { compilingPrimitives, type Definitions, parsingPrimitives } from '../compiler/primitives.js';
+import { compilingPrimitives, type Definitions, parsingPrimitives, SPECIAL_FORMS } from '../compiler/primitives.js';
 import { type Lambda, type Translation, Translator } from '../compiler/translator.js';
 import { type Code, CodeGenerator } from '../pdp10/codegen/generator.js';
 import type { Target } from '../pdp10/codegen/primitives.js';
 import { Engine } from '../rewrite/engine.js';
 import type { Registry } from '../rewrite/registry.js';
-import { sym } from '../sexpr/value.js';
+import { type Sym, sym } from '../sexpr/value.js';
 import { installTables, precompiledUnit, type Tables } from './core.js';
 
 /** A function at every stage; `codes` are its own and those of the lambdas in it. */
@@ -32,7 +32,8 @@ export class Toolchain {
     installTables(registry, tables);
     this.engine = new Engine(registry, (view, mode) => precompiledUnit(tables, view, mode), PHRASES);
     this.operators = new Operators(registry, tables.keywords);
-    this.parser = new Parser(this.engine, this.operators);
+    const takesForms = (name: Sym): boolean => SPECIAL_FORMS.has(name.name) || definitions.kindOf(name) !== undefined;
+    this.parser = new Parser(this.engine, this.operators, takesForms);
     this.translator = new Translator(this.engine, definitions);
     this.generator = new CodeGenerator(this.engine, definitions, (declaration) => definitions.holdInBlock(declaration));
     const primitives = { ...parsingPrimitives(this.operators, definitions), ...compilingPrimitives(definitions) };

@@ -13,7 +13,7 @@ const COMMENT: Sym = sym('COMMENT');
 const QUOTE_MARK: Sym = sym("'");
 
 /** Other spellings of the delimiters. */
-const SPELLINGS: ReadonlyMap<string, string> = new Map([
+export const SPELLINGS: ReadonlyMap<string, string> = new Map([
   ['->>', '→→'],
   ['<->', '↔'],
   ['->', '→'],
@@ -47,9 +47,9 @@ export function scan(source: Source): Value {
   return new Scanner(source).rest();
 }
 
-class Scanner {
-  private readonly text: string;
-  private offset = 0;
+export class Scanner {
+  protected readonly text: string;
+  protected offset = 0;
   private previous: Value = SEMICOLON;
 
   constructor(private readonly source: Source) {
@@ -80,7 +80,7 @@ class Scanner {
   }
 
   /** COMMENT is an ordinary name where a list or an argument ends with it. */
-  private startsComment(): boolean {
+  protected startsComment(): boolean {
     return !'),>'.includes(this.text[this.offset] ?? ' ');
   }
 
@@ -98,7 +98,7 @@ class Scanner {
     this.offset = end + 1;
   }
 
-  private token(): Value {
+  protected token(): Value {
     const first = this.text[this.offset];
     if (first === '"') return this.string();
     if (first >= '0' && first <= '9') return this.number();
@@ -132,7 +132,7 @@ class Scanner {
     return float;
   }
 
-  private take(pattern: RegExp): string | undefined {
+  protected take(pattern: RegExp): string | undefined {
     pattern.lastIndex = this.offset;
     if (!pattern.test(this.text)) return undefined;
     const start = this.offset;

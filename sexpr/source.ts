@@ -2,6 +2,7 @@
 // a small integer that every list cell and every word of code can afford to carry.
 
 import { normalise } from './decode.js';
+import { cleaned, type Dialect } from './dialect.js';
 import type { Position } from './value.js';
 
 /** The low bits of a token's position say how it was written. */
@@ -30,8 +31,8 @@ export class Sources {
   private readonly lineStarts: Map<Source, number[]> = new Map();
   private next: Position = POSITION_STEP;
 
-  add(name: string, text: string): Source {
-    const source = { name, text: normalise(text), start: this.next };
+  add(name: string, text: string, dialect: Dialect = 'lisp70'): Source {
+    const source = { name, text: cleaned(normalise(text), dialect), start: this.next };
     this.all.push(source);
     this.next += (source.text.length + 1) * POSITION_STEP;
     return source;

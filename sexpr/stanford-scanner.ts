@@ -1,0 +1,97 @@
+// MLISP as it was written at Stanford. `!` and `:` may be letters, every character beyond ASCII is a token by
+// itself, and DEFINE makes one token stand for another. Quoted data has no aliases, so this follows quotation.
+
+import { Scanner } from './scanner.js';
+import type { Source } from './source.js';
+import { Sym, sym, type Value } from './value.js';
+
+const NAME: RegExp = /(?:[A-Za-z_!]|\?.)(?:[\w!]|\?.|:(?=[\w!,)]))*/sy;
+const NAME_WITHOUT_COLON: RegExp = /(?:[A-Za-z_!]|\?.)(?:[\w!]|\?.)*/sy;
+const QUOTED_NAME: RegExp = /(?:[A-Za-z_!:]|\?.)(?:[\w!:]|\?.)*/sy;
+const SPECIAL_CHARACTER: RegExp = /←⊗|→→|[^\0-~]/uy;
+/** Later systems wrote a colon after these, and had only `_` for the arrow. */
+const LATER_SPELLING: RegExp = /(?:DO|COLLECT):|_(?![\w!?])/iy;
+const ANOTHER_PROGRAM: RegExp = /\s*BEGIN\b/iy;
+
+export function scanStanford(source: Source, aliases: ReadonlyMap<Value, Value>): Value {
+  return new StanfordScanner(source, aliases).rest();
+}
+
+class StanfordScanner extends Scanner {
+  /** The words of the last two tokens that were not quoted. */
+  private recent: [string, string] = ['', ''];
+  private reading: 'code' | 'quotation' | 'definitions' | 'pattern' = 'code';
+  /** How many of each bracket are open; parentheses are counted only in a quotation. */
+  private readonly open = { parentheses: 0, angles: 0, squares: 0 };
+
+  constructor(
+    source: Source,
+    private readonly aliases: ReadonlyMap<Value, Value>,
+  ) {
+    super(source);
+  }
+
+  protected override token(): Value {
+    if (this.reading === 'quotation') return this.quotedToken();
+    const written = this.reading === 'pattern' ? super.token() : this.codeToken();
+    const token = this.reading === 'code' ? (this.aliases.get(written) ?? written) : written;
+    this.follow(token instanceof Sym ? token.name : '');
+    return token;
+  }
+
+  protected override startsComment(): boolean {
+    return this.reading !== 'quotation' && super.startsComment();
+  }
+
+  private quotedToken(): Value {
+    const isQuoteMark = this.open.parentheses > 0 && this.take(/@/y) !== undefined;
+    const first = this.text[this.offset];
+    const token = isQuoteMark ? sym("'") : (this.name(QUOTED_NAME) ?? this.character() ?? super.token());
+    if (!isQuoteMark) this.open.parentheses += Number(first === '(') - Number(first === ')');
+    if (this.open.parentheses <= 0) this.reading = 'code';
+    return token;
+  }
+
+  private codeToken(): Value {
+    const later = this.take(LATER_SPELLING)?.toUpperCase();
+    if (later !== undefined) return sym(later === '_' ? '←' : later.slice(0, -1));
+    if (this.open.angles > 0 && this.take(/>/y) !== undefined) return sym('>');
+    const colonSeparates = this.open.squares > 0 || this.recent[1] === 'FROM';
+    return this.name(colonSeparates ? NAME_WITHOUT_COLON : NAME) ?? this.character() ?? super.token();
+  }
+
+  private name(pattern: RegExp): Sym | undefined {
+    const name = this.take(pattern)?.replace(/\?(.)|[^?]+/gs, (run, kept) => kept ?? run.toUpperCase());
+    return name === undefined ? undefined : sym(name);
+  }
+
+  private character(): Sym | undefined {
+    const character = this.take(SPECIAL_CHARACTER);
+    return character === undefined ? undefined : sym(character);
+  }
+
+  private follow(word: string): void {
+    const { open, reading } = this;
+    const [earlier, last] = this.recent;
+    this.recent = [last, word];
+    if (reading === 'pattern') this.reading = word === 'MEAN' ? 'code' : reading;
+    else if (reading === 'definitions' && (last !== 'DEFINE' || (word !== "'" && word !== '('))) {
+      if (word === ';' && last !== 'DEFINE' && last !== ',') this.reading = 'code';
+    } else if (word === "'") {
+      this.reading = 'quotation';
+      open.parentheses = 0;
+    } else if (word === 'DEFINE') this.reading = 'definitions';
+    else if (word === '(') this.reading = earlier === 'LET' && /^\w/.test(last) ? 'pattern' : 'code';
+    else if (word === '.' && last === 'END') this.skipNotes();
+    else {
+      open.angles = word === ';' ? 0 : open.angles + Number(word === '<') - Number(word === '>');
+      open.squares += Number(word === '[') - Number(word === ']');
+    }
+  }
+
+  /** MLISP read no further than the full stop, so people kept notes after it. */
+  private skipNotes(): void {
+    ANOTHER_PROGRAM.lastIndex = this.offset;
+    if (!ANOTHER_PROGRAM.test(this.text)) this.offset = this.text.length;
+  }
+}
