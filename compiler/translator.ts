@@ -38,12 +38,16 @@ export function isDeclaration(form: Value): boolean {
   return DECLARATIONS.has(headOf(form)) || MLISP2_DECLARATIONS.includes(headOf(form));
 }
 
+/** The forms that the table DEFINITION may have something to say about. */
+const OTHER_DEFINERS: ReadonlySet<string> = new Set(['DEFPROP', 'DEFINE', 'DF']);
+
 export function statementLambda({ form, at }: Statement): Lambda {
   return { name: TOP_LEVEL, parameters: NIL, body: new Pair(form, NIL, at), at, role: 'statement' };
 }
 
 export class Translator {
   private readonly functionCode: Link = new Link(sym('FUNCTION_CODE'));
+  private readonly definition: Link = new Link(sym('DEFINITION'));
 
   constructor(
     private readonly engine: Engine,
@@ -52,7 +56,8 @@ export class Translator {
 
   /** Expands macros at the top level, and opens a PROGN that holds declarations, so that each takes effect in turn. */
   *topLevel(statements: Iterable<Statement>, depth: number = 0): Generator<Statement> {
-    for (const { form, at } of statements) {
+    for (const { form: written, at } of statements) {
+      const form = this.plain(written, at);
       const parts = headOf(form) === 'PROGN' ? itemsOf((form as Pair).cdr) : [];
       const isMacro = form instanceof Pair && this.definitions.kindOf(form.car as Sym) === 'macro' && depth < 100;
       if (isMacro) yield* this.topLevel([{ form: this.definitions.expand(form), at }], depth + 1);
@@ -63,6 +68,12 @@ export class Translator {
         );
       else yield { form, at };
     }
+  }
+
+  /** A definition in the manner of LISP 1.5 or LISP 1.6 as a DE, DF or DM; any other form as it is. */
+  plain(form: Value, at: Position): Value {
+    if (!OTHER_DEFINERS.has(headOf(form))) return form;
+    return (this.engine.call(this.definition, new Builder(), new Pair(form, NIL, at), at).finish() as Pair).car;
   }
 
   translate(lambda: Lambda): Translation {

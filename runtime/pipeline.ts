@@ -43,21 +43,25 @@ export class Pipeline {
     return this.carryOut(mlisp2.following(toolchain.parser.statements(source, notation, progress)));
   }
 
-  carryOut(statements: Iterable<Statement>): Generator<Done> {
+  carryOut(statements: Iterable<Statement>, crossing?: Crossing): Generator<Done> {
     const { toolchain, mlisp2 } = this.system;
-    return this.carriedOut(this.generated(this.translated(mlisp2.expanded(toolchain.translator.topLevel(statements)))));
+    return this.carriedOut(
+      this.generated(this.translated(mlisp2.expanded(toolchain.translator.topLevel(statements)))),
+      crossing,
+    );
   }
 
   /** Carries out a declaration from anywhere, and gives its value. */
-  declare(statement: Statement): Value {
-    for (const _ of this.carryOut([statement]));
+  declare(statement: Statement, crossing?: Crossing): Value {
+    for (const _ of this.carryOut([statement], crossing));
     return nth(statement.form, 1) instanceof Sym && headOf(statement.form) !== 'DECLARE' ? nth(statement.form, 1) : NIL;
   }
 
   /** For EVAL: a function of no arguments that the collector may take once it is done with. */
   compileNow(expression: Value, crossing: Crossing): number {
     const at = crossing.at ?? 0;
-    const body = isDeclaration(expression) ? quoted(this.declare({ form: expression, at })) : expression;
+    const form = this.system.toolchain.translator.plain(expression, at);
+    const body = isDeclaration(form) ? quoted(this.declare({ form, at }, crossing)) : form;
     const { cell } = this.system.load(
       { name: sym('EVAL'), parameters: NIL, body: new Pair(body, NIL, at), at, role: 'anonymous' },
       crossing,
@@ -78,12 +82,12 @@ export class Pipeline {
       yield { ...statement, code: statement.code && this.system.toolchain.generate(statement.code) };
   }
 
-  private *carriedOut(statements: Iterable<Passing<Compiled>>): Generator<Done> {
+  private *carriedOut(statements: Iterable<Passing<Compiled>>, crossing?: Crossing): Generator<Done> {
     const { heap, loader, functions } = this.system;
     for (const statement of statements) {
       const { form, code, at } = statement;
       try {
-        const loaded = code && loader.load(code.codes);
+        const loaded = code && loader.load(code.codes, crossing);
         const kind = Object.hasOwn(KINDS, headOf(form)) ? KINDS[headOf(form)] : undefined;
         let value = 0;
         if (loaded === undefined) value = this.declaration(statement);

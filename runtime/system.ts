@@ -16,6 +16,7 @@ import { type FileSystem, Files } from './files.js';
 import { Functions } from './functions.js';
 import { type Crossing, Heap } from './heap.js';
 import { Library } from './library.js';
+import { lispRequests } from './lisp-requests.js';
 import { type Loaded, Loader } from './loader.js';
 import { Mlisp2 } from './mlisp2/index.js';
 import { Monitor } from './monitor.js';
@@ -81,6 +82,7 @@ export class System {
     });
     this.files = new Files(this, settings.files);
     this.channels = new Channels(this);
+    for (const [name, request] of Object.entries(lispRequests(this))) this.monitor.requests.set(name, request);
     this.toolchain = new Toolchain(this.registry, core, this.names, settings.optimise);
     this.tracer = new Tracer(this);
     this.mlisp2 = new Mlisp2(this);

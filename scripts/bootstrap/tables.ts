@@ -22,7 +22,7 @@ const PARSER_FILES: readonly string[] = ['mlisp', 'operands', 'statements'].map(
   (name) => `compiler/tables/${name}.l70`,
 );
 const OTHER_FILES: readonly string[] = [
-  ...['forms', 'compile', 'derived', 'mlisp2', 'specificity'].map((name) => `compiler/tables/${name}.l70`),
+  ...['forms', 'compile', 'derived', 'lisp', 'mlisp2', 'specificity'].map((name) => `compiler/tables/${name}.l70`),
   'ml/improve.l70',
   ...['ml', 'open', 'branch', 'peephole', 'lap'].map((name) => `pdp10/codegen/${name}.l70`),
 ];
@@ -31,6 +31,7 @@ const OTHER_FILES: readonly string[] = [
 const ROOTS: readonly (readonly [string, Mode])[] = [
   ['TOP_LEVEL', 'prefix'],
   ['PROGRAM_STATEMENT', 'prefix'],
+  ['DEFINITION', 'committed'],
   ['FUNCTION_CODE', 'committed'],
   ['IMPROVE', 'first'],
   ['ML', 'first'],

@@ -1,0 +1,27 @@
+import { expect, test } from 'vitest';
+import { Session } from '../runtime/index.js';
+import { printed } from './support.js';
+
+test('100,000 live conses fit beside the library, with room to work', () => {
+  const program = `
+    L ← NIL;  FOR NEW I ← 1 TO 100000 DO L ← I CONS L;
+    FOR NEW I ← 1 TO 20000 DO JUNK ← <I CAT "th", I>;
+    PRINT <LENGTH(L), EVAL('(CAR L))>;`;
+  expect(printed(program)).toBe('(100000 100000)');
+});
+
+test('the code of EVAL is reclaimed, on the machine and on the host', () => {
+  const session = new Session();
+  const { loader } = session.system;
+  session.run('EXPR F(X, Y); X;');
+  const routinesAfter = (count) => {
+    session.run(`
+      FOR NEW I ← 1 TO ${count} DO EVAL(<'F, <'QUOTE, <I, GENSYM()>>, <'LAMBDA, NIL, STR(I)>>);
+      RECLAIM();`);
+    session.run('RECLAIM();');
+    return loader.loaded.size;
+  };
+  const [few, many] = [routinesAfter(10), routinesAfter(5000)];
+  expect(many).toBeLessThan(few + 10);
+  expect(session.evaluate('L ← FOR NEW I ← 1 TO 100000 COLLECT <I>; LENGTH(L);')).toBe(100000);
+});
