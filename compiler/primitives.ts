@@ -7,7 +7,7 @@ import { NotationReader } from '../rewrite/notation.js';
 import { ofType } from '../rewrite/support.js';
 import type { Primitive } from '../rewrite/table.js';
 import { Fault } from '../sexpr/fault.js';
-import { cellAt, headOf, itemsOf, list, listOf } from '../sexpr/list.js';
+import { type Builder, cellAt, headOf, itemsOf, list, listOf } from '../sexpr/list.js';
 import { BRIEF, show } from '../sexpr/print.js';
 import { negate, type Reader } from '../sexpr/reader.js';
 import {
@@ -85,6 +85,10 @@ function operator(expected: string | undefined, read: (cell: Pair, engine: Engin
     return yielding(listOf(parts, NIL, cell.at), mark?.car === VECTOR_MARK ? mark.cdr : cell.cdr, cell.at);
   };
   return { replace, expected };
+}
+
+function declaresRules(form: Value): boolean {
+  return headOf(form) === 'RULES' || headOf(form) === 'RULES_ALSO';
 }
 
 const test = (holds: (...args: Value[]) => boolean): Primitive => ({ call: (args) => truth(holds(...args)) });
@@ -178,7 +182,7 @@ export function parsingPrimitives(operators: Operators, definitions: Definitions
     NOTED: {
       call: ([form], at) => {
         if (MLISP2_DECLARATIONS.includes(headOf(form))) definitions.declare(form, at);
-        if (headOf(form) === 'RULES' || headOf(form) === 'RULES_ALSO') definitions.holdInBlock(form);
+        if (declaresRules(form)) definitions.holdInBlock(form);
         return form;
       },
     },
@@ -222,8 +226,12 @@ export function compilingPrimitives(definitions: Definitions): Record<string, Pr
       },
     },
     SCOPED_CALL: {
-      emit: (input, out, at, engine) =>
-        void engine.registry.scoped(() => engine.call(link((input as Pair).car), out, (input as Pair).cdr, at)),
+      emit: (input, out, at, engine) => {
+        const { car: table, cdr: block } = input as Pair;
+        const call = (): Builder => engine.registry.scoped(() => engine.call(link(table), out, block, at));
+        if (itemsOf(block).some(declaresRules)) engine.deep.apart(call);
+        else call();
+      },
     },
     ERROR: {
       open: true,
@@ -264,9 +272,7 @@ export function compilingPrimitives(definitions: Definitions): Record<string, Pr
     BLOCK_RULES: {
       emit: (input, out) => {
         const statements = itemsOf((input as Pair).cdr);
-        const declares = statements.some(
-          (statement) => headOf(statement) === 'RULES' || headOf(statement) === 'RULES_ALSO',
-        );
+        const declares = statements.some(declaresRules);
         out.addAll(declares ? listOf(definitions.blockRules((input as Pair).car, statements)) : input);
       },
     },

@@ -5,7 +5,9 @@ import { Fault } from '../sexpr/fault.js';
 import { Builder, cellAt, itemsOf, listOf } from '../sexpr/list.js';
 import { BRIEF, showItems } from '../sexpr/print.js';
 import { type Maker, NIL, Pair, type Position, Stream, Sym, type Value } from '../sexpr/value.js';
+import { CALL_STEPS, metered, spend } from '../sexpr/work.js';
 import { Analysis } from './analysis.js';
+import { DeepCalls, SHALLOW } from './deep.js';
 import { FAILURE, Match } from './match.js';
 import type { Registry } from './registry.js';
 import type { Expression } from './rule.js';
@@ -13,8 +15,12 @@ import * as support from './support.js';
 import { type Matcher, type Mode, type Part, type Primitive, Table, type Unit, View, type Watcher } from './table.js';
 import { type LinkName, type Script, toJavaScript } from './to-javascript.js';
 
-/** Tables may call tables this deep. A parenthesis in a source text takes five of these levels. */
-export const DEEPEST_RULES = 6000;
+/** Tables may call tables this deep. A parenthesis in a source text takes seven of these levels. */
+export const DEEPEST_RULES = 30_000;
+/** What one pass may spend on one statement: far more than the largest function that fits in memory needs. */
+export const MOST_STEPS = 12_000_000;
+
+const TOO_MUCH_WORK = 'this takes too many steps to compile: rules or macros expand it, or search it, without end';
 
 export type Instantiate = (...environment: unknown[]) => Matcher;
 
@@ -55,8 +61,12 @@ export class Engine {
   /** How many existential values have been made. */
   existentials = 0;
   watcher?: Watcher;
-  private depth = 0;
-  private deepest: { view: View | undefined; at: Position } = { view: undefined, at: 0 };
+  /** Is told of the steps that rules take, and throws to stop them. */
+  watchSteps: (steps: number) => void = () => {};
+  depth = 0;
+  readonly deep: DeepCalls = new DeepCalls(this);
+  /** The latest call that was far down. */
+  private deepest?: { readonly view: View; readonly input: Value; readonly at: Position };
 
   constructor(
     readonly registry: Registry,
@@ -79,11 +89,17 @@ export class Engine {
   }
 
   /** The way in from outside: turns running out of stack, and a failure that nothing caught, into faults. */
-  guarded<T>(at: Position, body: () => T): T {
+  guarded<T>(at: Position, body: () => T, allowance: number = MOST_STEPS): T {
     const { depth } = this;
+    const watch = (steps: number, total: number): void => {
+      this.watchSteps(steps);
+      if (total > allowance) throw new Fault(TOO_MUCH_WORK);
+    };
+    this.deepest = undefined;
     try {
-      return body();
+      return this.deep.apart(() => metered(watch, body));
     } catch (error) {
+      if (error instanceof Fault) error.at ||= at;
       if (error === FAILURE) throw new Fault('a rule of the compiler failed, with no choice left to try', at);
       if (error instanceof RangeError && /call stack/i.test(error.message)) throw this.tooDeep(at);
       throw error;
@@ -94,6 +110,16 @@ export class Engine {
 
   /** A committed call, whose output is added to `out`. */
   call(link: Link, out: Builder, input: Value, at: Position): Builder {
+    if (this.depth <= SHALLOW || this.watcher) return this.callNow(link, out, input, at);
+    this.callDeep(link, out, input, at);
+    return out;
+  }
+
+  private callDeep(link: Link, out: Builder, input: Value, at: Position): void {
+    this.deep.call(out, (gap) => this.callNow(link, gap, input, at));
+  }
+
+  private callNow(link: Link, out: Builder, input: Value, at: Position): Builder {
     const callee = this.target(link);
     if (!(callee instanceof View)) {
       if (callee instanceof Sym || callee.emit === undefined)
@@ -201,19 +227,29 @@ export class Engine {
     const unit = view[mode] ?? this.compile(view, mode);
     const here = placeOf(input, at);
     const { depth } = this;
-    if (depth > 100) this.deepest = { view, at: here };
-    if (depth > DEEPEST_RULES) throw this.tooDeep(here);
+    spend(CALL_STEPS);
     this.depth = depth + 1;
-    const result = unit.run(this, input, here, out);
+    const result =
+      depth > SHALLOW ? this.runDeep(unit, view, mode, input, here, out) : unit.run(this, input, here, out);
     this.depth = depth;
     return result;
   }
 
+  private runDeep(unit: Unit, view: View, mode: Mode, input: Value, at: Position, out?: Builder): unknown {
+    this.deepest = { view, input, at };
+    if (this.depth > DEEPEST_RULES) throw this.tooDeep(at);
+    if (mode !== 'prefix' || this.watcher) return unit.run(this, input, at, out);
+    return this.deep.prefix(view, input, () => unit.run(this, input, at) as Match | null);
+  }
+
   private tooDeep(at: Position): Fault {
-    const { view } = this.deepest;
-    const whose =
-      view === undefined ? 'this' : `the rules of ${view.table.name.name} call one another without end, or this`;
-    return new Fault(`${whose} is nested too deeply`, this.deepest.at || at);
+    if (this.deepest === undefined) return new Fault('this is nested too deeply', at);
+    const { view, input } = this.deepest;
+    const item = cellAt(input)?.car;
+    const isGrammar = this.parsing && view.table.builtIn && !view.table.extended;
+    const cause = isGrammar ? '' : `, or the rules of ${view.table.name.name} call one another without end`;
+    const fault = new Fault(`this is nested too deeply${cause}`, this.deepest.at || at);
+    return fault.madeBy(item instanceof Pair ? item.by : null);
   }
 
   private compile(view: View, mode: Mode): Unit {

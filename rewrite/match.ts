@@ -8,6 +8,8 @@ export const FAILURE: symbol = Symbol('FAILURE');
 type Search = Iterator<Match, Match | null | undefined>;
 
 export class Match {
+  /** Is greater while any match is being resumed than it was before. */
+  static resumed = 0;
   private following: Match | null = null;
   private search: Search | null = null;
 
@@ -29,7 +31,9 @@ export class Match {
     const { search } = this;
     if (search !== null) {
       this.search = null;
+      Match.resumed++;
       this.following = Match.of(search);
+      Match.resumed--;
     }
     return this.following;
   }

@@ -4,12 +4,14 @@
 import { cellAt, equal } from '../sexpr/list.js';
 import { isIdentifier, SEMICOLON } from '../sexpr/scanner.js';
 import { isNumber, Later, Marked, NIL, Pair, type Position, type Value } from '../sexpr/value.js';
+import { CALL_STEPS, spend } from '../sexpr/work.js';
 import type { Engine, Link } from './engine.js';
 import { Match } from './match.js';
 import type { TokenType } from './steps.js';
 
 export { Builder, cellAt, equal } from '../sexpr/list.js';
 export { Marked, NIL, Pair, T } from '../sexpr/value.js';
+export { spend } from '../sexpr/work.js';
 export { chain, FAILURE, Match } from './match.js';
 
 export function isEnd(position: Value): boolean {
@@ -53,6 +55,7 @@ export function longestFirst(engine: Engine, from: Value): [Value, number][] {
     if (engine.parsing && (cell.car === SEMICOLON || cell.cdr === NIL)) break;
     ends.push([cell.cdr, ends.length]);
   }
+  spend(ends.length);
   return ends.reverse();
 }
 
@@ -79,6 +82,7 @@ export function* repeat(
   const initial = [from, ...new Array<Value>(variables).fill(NIL)];
   const stack = [{ state: initial, ways: start(initial, 0) }];
   while (stack.length > 0) {
+    spend(4 * CALL_STEPS);
     const done = stack.length - 1;
     const { state, ways } = stack[done];
     const way = ways?.next();

@@ -177,7 +177,7 @@ class Generator {
       case 'scan': {
         const [rest, count] = [`s${step.rest}`, `s${step.count}`];
         if (step.longest) return `for(const [${rest},${count}] of H.longestFirst(E,${from})){${inner(false)}}`;
-        const advance = `const c=cellAt(${rest});if(c===null)break;${rest}=c.cdr`;
+        const advance = `H.spend(1);const c=cellAt(${rest});if(c===null)break;${rest}=c.cdr`;
         return `for(let ${rest}=${from},${count}=0;;${count}++){{${inner(false)}}${advance}}`;
       }
       case 'replace': {

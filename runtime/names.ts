@@ -11,9 +11,13 @@ import type { Table } from '../rewrite/table.js';
 import { Fault } from '../sexpr/fault.js';
 import { listOf } from '../sexpr/list.js';
 import { type Pair, type Position, type Sym, sym, type Value } from '../sexpr/value.js';
+import { spend } from '../sexpr/work.js';
 import type { Meaning } from './library.js';
 import { Failed } from './monitor.js';
 import type { System } from './system.js';
+
+/** What it costs to copy a cell into the machine and out again. */
+const CROSSING_STEPS = 8;
 
 export class Names implements Definitions, Target {
   /** Variables that are public wherever they are bound. */
@@ -138,6 +142,7 @@ export class Names implements Definitions, Target {
     try {
       const address = entry();
       for (const argument of passed) computer.push(heap.export(argument, crossing));
+      spend(CROSSING_STEPS * (1 + crossing.places.size));
       return heap.importToKeep(runner.call(address, passed.length), crossing);
     } catch (error) {
       if (error instanceof Fault) error.at ||= at;

@@ -27,6 +27,10 @@ const SLICE = 2 ** 23;
 const GRACE = 2 ** 21;
 /** The host may call the machine, which calls the compiler, which calls the machine, to this depth. */
 const DEEPEST_CALLS = 200;
+/** So many of the compiler's steps are not charged to the budget: enough for a program of a few thousand lines. */
+const FREE_STEPS = 2 ** 22;
+export const INTERRUPTED = 'interrupted';
+const USED_UP = 'the program has used up its instructions (see --max-instructions)';
 const SAVED: readonly number[] = Array.from({ length: Register.A9 }, (_, i) => Register.VAL + i);
 
 export class Runner {
@@ -39,6 +43,7 @@ export class Runner {
   drive: (limit: number) => Stop = (limit) => this.computer.cpu.run(limit);
   private abandoned = false;
   private sliceEnd = 0;
+  private freeSteps = FREE_STEPS;
 
   constructor(
     private readonly computer: Computer,
@@ -67,6 +72,21 @@ export class Runner {
       for (const register of SAVED) computer.set(register, computer.get(top + count + register));
       computer.cutStack(top);
     }
+  }
+
+  /** Starts a budget, which the machine's instructions and the compiler's steps both come out of. */
+  allow(instructions: number): void {
+    this.deadline = this.computer.cpu.instructions + instructions;
+    this.freeSteps = FREE_STEPS;
+  }
+
+  /** Counts steps that the compiler has taken on the host, and stops it where the machine would be stopped. */
+  charge(steps: number): void {
+    if (this.services.interrupted()) throw new Interruption(INTERRUPTED);
+    this.freeSteps -= steps;
+    if (this.freeSteps >= 0) return;
+    this.deadline -= steps;
+    if (this.deadline < this.computer.cpu.instructions) throw new Interruption(USED_UP);
   }
 
   /** The monitor's answer when _RECOVER has found no ERRSET. */
@@ -107,10 +127,10 @@ export class Runner {
     const { cpu } = this.computer;
     if (cpu.instructions >= this.sliceEnd) {
       this.sliceEnd = cpu.instructions + SLICE;
-      if (this.services.interrupted() && this.pending === undefined) return this.interrupt('interrupted');
+      if (this.services.interrupted() && this.pending === undefined) return this.interrupt(INTERRUPTED);
     }
     const allowed = this.pending === undefined ? this.deadline - cpu.instructions : SLICE;
-    if (allowed <= 0) return this.interrupt('the program has used up its instructions (see --max-instructions)');
+    if (allowed <= 0) return this.interrupt(USED_UP);
     const stop = this.drive(Math.min(allowed, this.sliceEnd - cpu.instructions));
     this.flush();
     return stop;

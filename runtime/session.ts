@@ -34,6 +34,7 @@ export class SessionOn {
       warn: options.warn ?? ((diagnostic) => void this.warnings.push(diagnostic)),
       interrupted: options.interrupted ?? (() => false),
     });
+    this.system.toolchain.engine.watchSteps = (steps) => this.system.runner.charge(steps);
     this.system.enterDialect();
   }
 
@@ -100,9 +101,9 @@ export class SessionOn {
   guarded<T>(action: () => T): T {
     const { runner, computer, functions, sources, toolchain, channels } = this.system;
     if (runner.depth > 0) throw new Error('a session cannot be used from inside one of its own callbacks');
-    runner.deadline = this.instructions + (this.options.maxInstructions ?? Number.POSITIVE_INFINITY);
+    runner.allow(this.options.maxInstructions ?? Number.POSITIVE_INFINITY);
     try {
-      const result = toolchain.engine.guarded(0, action);
+      const result = toolchain.engine.guarded(0, action, Number.POSITIVE_INFINITY);
       channels.commit();
       return result;
     } catch (error) {

@@ -1,6 +1,7 @@
 // Building, walking and comparing lists.
 
 import { Later, type Maker, NIL, Pair, type Position, QUOTE, Stream, Sym, sym, type Value } from './value.js';
+import { LIGHT_STEP, spend } from './work.js';
 
 export function listOf(items: readonly Value[], tail: Value = NIL, at: Position = 0): Value {
   let result = tail;
@@ -66,6 +67,7 @@ export function equal(first: Value, second: Value): boolean {
     const a = pending.pop();
     if (a === b) continue;
     if (!(a instanceof Pair && b instanceof Pair)) return false;
+    spend(LIGHT_STEP);
     pending.push(a.cdr, b.cdr, a.car, b.car);
   }
   return true;
@@ -76,6 +78,7 @@ export function symbolsIn(value: Value): Set<Sym> {
   const found = new Set<Sym>();
   const pending: Value[] = [value];
   for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
+    spend(LIGHT_STEP);
     if (next instanceof Sym) found.add(next);
     else if (next instanceof Pair) pending.push(next.cdr, next.car);
   }
@@ -85,7 +88,7 @@ export function symbolsIn(value: Value): Set<Sym> {
 /** Builds a list from the front. */
 export class Builder {
   private first: Pair | null = null;
-  private last: Pair | null = null;
+  last: Pair | null = null;
 
   add(item: Value, at: Position): this {
     const cell = new Pair(item, NIL, at);
@@ -98,12 +101,14 @@ export class Builder {
   /** Adds the first `count` items of a list, or all of them. */
   addAll(items: Value, count: number = Number.POSITIVE_INFINITY): this {
     let rest = items;
-    for (let added = 0; added < count; added++) {
+    let added = 0;
+    for (; added < count; added++) {
       const cell = cellAt(rest);
       if (cell === null) break;
       this.add(cell.car, cell.at);
       rest = cell.cdr;
     }
+    spend(added * LIGHT_STEP);
     return this;
   }
 
