@@ -13,8 +13,9 @@ const program = new Command('lisp70')
 
 running(program.command('run'))
   .description('compile and run programs, one statement at a time')
-  .argument('<files...>', 'source files; - is standard input')
-  .action((files: string[], flags: Flags) => {
+  .argument('<files...>', 'source files, or one .sav image or .lap program; - is standard input')
+  .action(async (files: string[], flags: Flags) => {
+    if (files.some((file) => /\.(sav|lap)$/i.test(file))) return (await import('./images.js')).runAlone(files, flags);
     const sources = files.map(readSource);
     withSession(flags, (session) => {
       for (const { text, name } of sources) session.run(text, name);
@@ -37,6 +38,20 @@ compiling(program.command('list'))
     const { text, name } = readSource(file);
     withSession(flags, (session) => write(1, session.list(text, flags.stage, name)));
   });
+
+compiling(program.command('build'))
+  .description('make a stand-alone image that SIMH, or lisp70 run, can run')
+  .argument('<files...>', 'source files, or one .lap program; - is standard input')
+  .requiredOption('-o, --output <image>', 'the .sav file to write')
+  .action(async (files: string[], flags: Flags & { output: string }) =>
+    (await import('./images.js')).build(files, flags),
+  );
+
+program
+  .command('playground')
+  .description('serve a page, to this computer only, that shows every stage and steps the machine')
+  .option('--port <n>', 'the port; without this, 7070 or else any that is free')
+  .action(async (flags: { port?: string }) => (await import('./playground.js')).playground(flags));
 
 export async function main(argv: readonly string[]): Promise<void> {
   try {

@@ -71,7 +71,11 @@ export function withSession(flags: Flags, action: (session: Session) => void): v
     write(2, `${error.message}\n`);
     process.exitCode = error.diagnostic.message === 'interrupted' ? 130 : 1;
   }
-  const { instructions, nanoseconds } = session;
+  reportStats(flags, session);
+}
+
+export function reportStats(flags: Flags, counts: Pick<Session, 'instructions' | 'nanoseconds'>): void {
+  const { instructions, nanoseconds } = counts;
   if (flags.stats)
     write(2, `${instructions.toLocaleString('en')} instructions, ${(nanoseconds / 1e9).toFixed(6)} s on a KA10\n`);
   if (flags.statsJson) write(2, `${JSON.stringify({ instructions, nanoseconds })}\n`);

@@ -35,7 +35,7 @@ export class Registry {
   /** Tables that a block declares, while the block is being compiled. */
   private readonly local: Map<Sym, Table> = new Map();
   /** Rules that blocks add to the program's tables. Each tests whether its block is running. */
-  private readonly guarded: Map<Sym, readonly Rule[]> = new Map();
+  readonly guarded: Map<Sym, readonly Rule[]> = new Map();
   readonly primitives: Map<Sym, Primitive> = new Map();
   /** Called with each name whose meaning has changed. */
   readonly listeners: ((name: Sym) => void)[] = [];

@@ -41,6 +41,8 @@ export class Runner {
   pending: unknown;
   /** Runs up to `limit` instructions. The profiler and the debugger put their own in its place. */
   drive: (limit: number) => Stop = (limit) => this.computer.cpu.run(limit);
+  /** Asked before each outermost call; true passes over it. That is how an image's builder puts statements by. */
+  intercept?: (entry: number) => boolean;
   private abandoned = false;
   private sliceEnd = 0;
   private freeSteps = FREE_STEPS;
@@ -53,6 +55,7 @@ export class Runner {
 
   /** Calls code with the `count` values that were pushed last, and gives its value, unprotected. */
   call(entry: number, count: number = 0): number {
+    if (this.depth === 0 && this.intercept?.(entry)) return 0;
     const { computer } = this;
     const { cpu, kernel } = computer;
     const top = computer.stackTop - count;
