@@ -71,8 +71,11 @@ export const INSTRUCTIONS: ReadonlyMap<string, Description> = new Map([
   ['MARK', describe('resolved', 'l', 0, 0)],
   ['RESET', describe('resolved', 'l', 0, 0)],
   ['RESET_UNDER', describe('resolved', 'l', 1, 1)],
-  // From the optimiser: (BUILTIN f n) calls a built-in function; (SLIDE n) drops n values from under the top one
+  // From the optimiser: (BUILTIN f n) calls a built-in function
   ['BUILTIN', describe('resolved', 'nc', 0, 1)],
+  // (ABANDON f n) calls a built-in function that never returns
+  ['ABANDON', describe('resolved', 'nc', 0, 0, false)],
+  // (SLIDE n) drops n values from under the top one
   ['SLIDE', describe('resolved', 'c', 1, 1)],
 ]);
 

@@ -9,6 +9,7 @@ import { type Pair, Sym, sym, type Value } from '../sexpr/value.js';
 import { callIn, type Environment, INSTRUCTIONS, labelsIn, type Routine } from './instructions.js';
 
 const CONSUMERS: readonly string[] = ['DJUMPF', 'DJUMPT', 'DROP', 'LEAVE'];
+const NEVER_RETURNS = /^_(FAILURE|ERROR|COMPLAIN|NOT_A_LIST)\b/;
 
 export class Optimiser {
   private readonly rules: Link = new Link(sym('IMPROVE'));
@@ -38,7 +39,8 @@ export class Optimiser {
       const instead = (replacement: Pair): number => result.push(inPlaceOf(instruction, replacement));
       const call = callIn(instruction, this.environment);
       const builtIn = call && this.environment.builtIn(...call);
-      if (call) instead(form(builtIn ? 'BUILTIN' : 'CALL', builtIn?.name ?? call[0], call[1]));
+      if (builtIn) instead(form(NEVER_RETURNS.test(builtIn.name.name) ? 'ABANDON' : 'BUILTIN', builtIn.name, call[1]));
+      else if (call) instead(form('CALL', ...call));
       else if (head === 'MARK') marks.set(nth(instruction, 1), depth);
       else if (head === 'RESET')
         for (let i = marks.get(nth(instruction, 1)) as number; i < depth; i++) instead(form('DROP'));

@@ -9,6 +9,8 @@ import { fitsRepresentation, OPERATIONS, type Operation, type Representation } f
 export class Temporary {
   /** The register it would be best in, or 0. */
   hint = 0;
+  /** What is true of every value that it ever holds. */
+  facts = 0;
 
   constructor(
     readonly representation: Representation,
@@ -28,11 +30,19 @@ export class Constant {
 
 export type Input = Temporary | Constant;
 
+export interface Loop {
+  /** Whether there is a call on every way round. */
+  readonly calls: boolean;
+  readonly changes: ReadonlySet<Temporary | null>;
+  /** Whether a jump from before its head leads into it. */
+  readonly hasSideEntry: boolean;
+}
+
 export class Label {
   /** The temporaries that are needed here. */
   live: ReadonlySet<Temporary> = new Set();
-  /** Whether something later jumps back here, and whether there is a call in between. */
-  loop?: { calls: boolean };
+  /** Present if something later jumps back here. */
+  loop?: Loop;
 
   constructor(readonly name: Sym) {}
 }
@@ -50,6 +60,7 @@ export type Kind =
   | 'call'
   | 'apply'
   | 'callSelf'
+  | 'abandon'
   | 'return'
   | 'label'
   | 'jump'
@@ -65,6 +76,8 @@ export class Step {
   count = 0;
   /** A branch is taken when its test comes out as this; a call with it set is a tail call. */
   sense = false;
+  /** How a function gives its results to its own calls. */
+  result: Representation = 'VALUE';
   labels: Label[] = [];
   keys: Value[] = [];
   /** From liveness: what is needed after this step, and what of that must outlive the next call. */
@@ -78,9 +91,17 @@ export class Step {
   ) {}
 }
 
+export function isCall({ kind }: Step): boolean {
+  return kind === 'call' || kind === 'apply' || kind === 'callSelf' || kind === 'abandon';
+}
+
 /** Undefined if the ML carries values round a loop on its stack, which only plain stack code can do. */
 export function flowOf(routine: Routine, code: readonly Pair[], environment: Environment): Step[] | undefined {
-  return new Flow(routine, code, environment).build();
+  const steps = new Flow(routine, code, environment, 'VALUE').build();
+  const recursion = steps?.find(({ kind, sense }) => kind === 'callSelf' && !sense);
+  const type = recursion?.inputs.find(({ representation }) => representation !== 'VALUE')?.representation;
+  // If all its results are machine numbers, a function that calls itself need box only the outermost.
+  return (type && new Flow(routine, code, environment, type).build()) ?? steps;
 }
 
 interface Arrival {
@@ -106,6 +127,8 @@ class Flow {
     private readonly routine: Routine,
     private readonly code: readonly Pair[],
     private readonly environment: Environment,
+    /** How results are returned from the point of re-entry. The flow is given up if one is not had in that form. */
+    private readonly result: Representation,
   ) {}
 
   build(): Step[] | undefined {
@@ -124,11 +147,7 @@ class Flow {
         );
         return;
       case 'REENTER':
-        this.reentry = this.add(
-          'reenter',
-          itemsOf(instruction.cdr).map((name) => this.variables.get(name) as Input),
-        ).inputs.map((input) => input.representation);
-        return;
+        return this.reenter(itemsOf(instruction.cdr).map((name) => this.variables.get(name) as Input));
       case 'FETCH':
         return this.fetch(...operandOf(instruction));
       case 'STORE':
@@ -146,10 +165,10 @@ class Flow {
         return this.call(operand as Sym, nth(instruction, 2) as number);
       case 'APPLY':
         return this.finishCall(this.add('apply', this.take((operand as number) + 1)), true);
+      case 'ABANDON':
+        return this.abandon(operand as Sym, nth(instruction, 2) as number);
       case 'LEAVE':
-        this.add('return', this.take(1));
-        this.reachable = false;
-        return;
+        return this.leave();
       case 'LABEL':
         return this.place(this.label(operand));
       case 'JUMP':
@@ -164,6 +183,25 @@ class Flow {
       default:
         return this.branch(NOT, this.take(1), head === 'DJUMPF', this.label(operand));
     }
+  }
+
+  private reenter(parameters: Input[]): void {
+    this.add('reenter', parameters).result = this.result;
+    this.reentry = parameters.map((input) => input.representation);
+  }
+
+  private leave(): void {
+    const value = this.stack.at(-1) as Input;
+    if (this.result !== 'VALUE')
+      this.regular &&=
+        value instanceof Constant ? fitsRepresentation(value.value, this.result) : value.representation === this.result;
+    this.add('return', this.take(1, [this.result]));
+    this.reachable = false;
+  }
+
+  private abandon(name: Sym, count: number): void {
+    Object.assign(this.add('abandon', this.take(Math.min(count, MOST_PASSED))), { name, count });
+    this.reachable = false;
   }
 
   private fetch(kind: string, operand: Value): void {
@@ -200,7 +238,7 @@ class Flow {
     const bare = name.name.slice(1);
     const found = OPERATIONS.get(bare);
     if (bare === 'INTEGER' || bare === 'REAL') this.stack.push(this.as(this.stack.pop() as Input, bare));
-    else if (bare === 'CONS_ALL') this.produce(this.add('list', this.take(count)));
+    else if (bare === 'CONS_ALL' || bare === 'PREPEND_ALL') this.produce(this.add('list', this.take(count)));
     else if (found?.operands.length !== count) this.call(name, count);
     else {
       const mirrored = found.mirror !== undefined && this.stack.at(-2) instanceof Constant;
@@ -227,6 +265,13 @@ class Flow {
       return;
     }
     const [holds, done] = ['TRUE', 'DONE'].map((name) => new Label(new Sym(`${name}${this.index}`)));
+    if (headOf(following) === 'JUMPT') {
+      this.branch(operation, inputs, false, done);
+      this.stack.push(new Constant(T));
+      this.jump(this.label(nth(following, 1)));
+      this.index++;
+      return this.place(done);
+    }
     this.branch(operation, inputs, true, holds);
     this.stack.push(new Constant(NIL));
     if (headOf(following) === 'LEAVE') this.instruction(following);
@@ -246,7 +291,8 @@ class Flow {
 
   private finishCall(step: Step, mayBeTail: boolean): void {
     step.sense = mayBeTail && !this.routine.keepsFrame && headOf(this.code[this.index + 1]) === 'LEAVE';
-    if (!step.sense) return void this.produce(step);
+    if (!step.sense) return void this.produce(step, step.kind === 'callSelf' ? this.result : 'VALUE');
+    this.regular &&= step.kind === 'callSelf' || this.result === 'VALUE';
     this.index++;
     this.reachable = false;
   }

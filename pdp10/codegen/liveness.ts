@@ -1,16 +1,13 @@
 // Finds what each step still needs after it, drops steps whose results nothing needs, and notes for each
 // temporary the register that its next use would like it in. Sets are shared between steps, never changed.
 
-import { type Label, type Step, Temporary } from './flow.js';
+import { isCall, type Step, Temporary } from './flow.js';
 import { Register } from './layout.js';
+import { findLoops } from './loops.js';
 
 type Live = ReadonlySet<Temporary>;
 
 const NOTHING: Live = new Set();
-
-export function isCall({ kind }: Step): boolean {
-  return kind === 'call' || kind === 'apply' || kind === 'callSelf';
-}
 
 export function analyseLiveness(steps: readonly Step[]): Step[] {
   const hasLoops = findLoops(steps);
@@ -23,7 +20,7 @@ export function analyseLiveness(steps: readonly Step[]): Step[] {
     let saved = NOTHING;
     for (let index = steps.length - 1; index >= 0; index--) {
       const step = steps[index];
-      if (step.kind === 'jump' || step.kind === 'return' || (isCall(step) && step.sense)) live = saved = NOTHING;
+      if (!continues(step)) live = saved = NOTHING;
       if (step.output !== null && !live.has(step.output) && isRemovable(step)) continue;
       needed.push(step);
       step.after = live;
@@ -39,6 +36,10 @@ export function analyseLiveness(steps: readonly Step[]): Step[] {
   } while (hasLoops && grew);
   for (const step of needed) addHints(step);
   return needed.reverse();
+}
+
+function continues(step: Step): boolean {
+  return !(step.kind === 'jump' || step.kind === 'return' || step.kind === 'abandon' || (isCall(step) && step.sense));
 }
 
 function before({ output, inputs, labels }: Step, after: Live): Live {
@@ -63,24 +64,6 @@ function isRemovable({ kind, operation, output }: Step): boolean {
     kind === 'environment' ||
     (kind === 'convert' && output?.representation === 'VALUE')
   );
-}
-
-function findLoops(steps: readonly Step[]): boolean {
-  const callsBefore = new Map<Label, number>();
-  let calls = 0;
-  let found = false;
-  for (const step of steps) {
-    if (isCall(step) && !step.sense) calls++;
-    if (step.kind === 'label') callsBefore.set(step.labels[0], calls);
-    else {
-      for (const label of step.labels) {
-        if (!callsBefore.has(label)) continue;
-        label.loop = { calls: calls > (callsBefore.get(label) as number) };
-        found = true;
-      }
-    }
-  }
-  return found;
 }
 
 /** Called from the last step to the first, so that a hint flows back through moves and operations in place. */

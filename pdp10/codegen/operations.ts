@@ -2,15 +2,17 @@
 // each; the instructions themselves are rules, in the tables OPEN and BRANCH.
 
 import type { NumberType } from '../../ml/instructions.js';
-import { Float, Pair, Sym, type Value } from '../../sexpr/value.js';
+import { Float, NIL, Pair, Sym, type Value } from '../../sexpr/value.js';
 import { LARGEST_IMMEDIATE, LARGEST_NARROW, SMALLEST_IMMEDIATE } from './layout.js';
 
 /** How a register holds something: as a LISP value, or as a bare machine integer or float. */
 export type Representation = 'VALUE' | NumberType;
 
-/** What may be known about a value, as bits. A cons is always narrow. */
+/** What may be known about a value, as bits. A list is always narrow, and one that is not NIL is a cons. */
 export const NARROW = 1;
-export const CONS = 2 | NARROW;
+const LIST = 2 | NARROW;
+const NOT_NIL = 4;
+export const CONS: number = LIST | NOT_NIL;
 
 export interface Operand {
   readonly representation: Representation;
@@ -28,6 +30,8 @@ export interface Operation {
   /** `TEST` jumps, and has no value; `FIRST` and `NIL` give the first operand and NIL. */
   readonly result: Representation | 'TEST' | 'FIRST' | 'NIL';
   readonly facts?: number;
+  /** What a test shows about its first operand if it holds, and if it does not. */
+  readonly shows?: readonly [holds: number, fails: number];
   /** It has no effect and cannot go wrong once its operands are checked. */
   readonly pure?: boolean;
   /** It writes its result before it has read its last operand, so the two cannot share a register. */
@@ -44,7 +48,7 @@ export const isWide = (value: Value): boolean =>
 export const isUnique = (value: Value): boolean => value instanceof Sym || isNarrowInteger(value);
 
 export function factsOf(value: Value): number {
-  return value instanceof Pair ? CONS : isWide(value) ? 0 : NARROW;
+  return value instanceof Pair ? CONS : value === NIL ? LIST : isWide(value) ? 0 : NARROW;
 }
 
 export function fitsRepresentation(value: Value, representation: Representation): boolean {
@@ -57,11 +61,8 @@ const ANY: Operand = { ...VALUE, constants: () => true };
 const UNIQUE: Operand = { ...VALUE, constants: isUnique };
 const NUMBER: Operand = { ...VALUE, constants: isNarrowInteger };
 const STEP: Operand = { ...VALUE, constants: (value) => isNarrowInteger(value) && (value as number) >= 0 };
-const HALF_WORD: Operand = {
-  ...VALUE,
-  narrow: true,
-  constants: (value) => value instanceof Sym && value.name === 'NIL' && value.interned,
-};
+const HALF_WORD: Operand = { ...VALUE, narrow: true, constants: (value) => value === NIL };
+const ITEM: Operand = { ...HALF_WORD, constants: isUnique };
 const NAME: Operand = { ...VALUE, constants: (value) => value instanceof Sym };
 const cons = (complaint: string): Operand => ({ ...VALUE, cons: complaint });
 
@@ -98,13 +99,13 @@ function declared(type: NumberType): Operation[] {
 const ALL: readonly Operation[] = [
   { name: 'CAR', operands: [cons('_BAD_CAR')], result: 'VALUE', facts: NARROW, pure: true },
   { name: 'CDR', operands: [cons('_BAD_CDR')], result: 'VALUE', facts: NARROW, pure: true },
-  { name: 'CONS', operands: [HALF_WORD, HALF_WORD], result: 'VALUE', facts: CONS, pure: true },
+  { name: 'CONS', operands: [ITEM, HALF_WORD], result: 'VALUE', facts: CONS, pure: true },
   { name: 'RPLACA', operands: [cons('_BAD_RPLACA'), HALF_WORD], result: 'FIRST' },
   { name: 'RPLACD', operands: [cons('_BAD_RPLACD'), HALF_WORD], result: 'FIRST' },
   { name: 'SET_BOX', operands: [HALF_WORD, VALUE], result: 'FIRST' },
-  { name: 'NOT', operands: [VALUE], result: 'TEST' },
-  { name: 'ATOM', operands: [VALUE], result: 'TEST' },
-  { name: 'LISTP', operands: [VALUE], result: 'TEST' },
+  { name: 'NOT', operands: [VALUE], result: 'TEST', shows: [LIST, NOT_NIL] },
+  { name: 'ATOM', operands: [VALUE], result: 'TEST', shows: [0, CONS] },
+  { name: 'LISTP', operands: [VALUE], result: 'TEST', shows: [LIST, NOT_NIL] },
   { name: 'STREAMP', operands: [VALUE], result: 'TEST' },
   { name: 'EQ', operands: [VALUE, UNIQUE], result: 'TEST', mirror: 'EQ' },
   { name: 'EQUAL', operands: [VALUE, UNIQUE], result: 'TEST', mirror: 'EQUAL' },

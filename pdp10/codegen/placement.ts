@@ -35,6 +35,10 @@ export class Placement {
     return Math.max(0, this.registers.indexOf(input));
   }
 
+  learn(temporary: Temporary, facts: number): void {
+    this.facts.set(temporary, facts | (this.facts.get(temporary) ?? 0));
+  }
+
   forget(temporary: Temporary): void {
     this.registers[this.registerOf(temporary)] = null;
     for (let slot = this.slots.indexOf(temporary); slot >= 0; slot = this.slots.indexOf(temporary))

@@ -5,7 +5,7 @@
 
 import { form, formOf, inPlaceOf, list, listOf, quoted } from '../../sexpr/list.js';
 import { NIL, Pair, Sym, sym, truth, type Value } from '../../sexpr/value.js';
-import { Constant, type Input, type Label, type Step, Temporary } from './flow.js';
+import { Constant, type Input, isCall, type Label, type Step, Temporary } from './flow.js';
 import { ALLOCATABLE, Register } from './layout.js';
 import { CONS, factsOf, NARROW, type Operation } from './operations.js';
 import { conform, type Mover, Placement, REGISTERS } from './placement.js';
@@ -52,8 +52,11 @@ class Allocator implements Mover {
       this.source = step.source;
       if (placements) starts.push([this.out, this.out.length, snapshot()]);
       this.translate(step);
-      if (placements && ['call', 'apply', 'callSelf'].includes(step.kind))
-        placements.set(this.out.at(-1) as Value, new Placement(undefined, [...this.now.slots]));
+      if (placements && isCall(step))
+        placements.set(
+          this.out.at(step.kind === 'abandon' ? -2 : -1) as Value,
+          new Placement(undefined, [...this.now.slots]),
+        );
       for (const input of step.inputs) if (input instanceof Temporary && !step.after.has(input)) this.now.forget(input);
       if (step.output !== null && !step.after.has(step.output)) this.now.forget(step.output);
     }
@@ -88,6 +91,11 @@ class Allocator implements Mover {
       case 'reenter':
         this.pass(step.inputs, []);
         this.now = passing(step.inputs, []);
+        if (step.result !== 'VALUE') {
+          this.open('CALL_LABEL', this.reentry);
+          this.open(`FROM_${step.result}`, REGISTERS[Register.VAL], REGISTERS[Register.VAL]);
+          this.open('RETURN');
+        }
         return this.instruction(this.reentry);
       case 'environment':
         return this.open('ENVIRONMENT', REGISTERS[this.define([])]);
@@ -142,12 +150,23 @@ class Allocator implements Mover {
 
   private operation(operation: Operation): void {
     const { output, after } = this.step;
+    const [first, second] = this.step.inputs;
+    if (operation.early && second instanceof Constant && operation.operands[1].constants?.(second.value))
+      if (this.now.registerOf(first) === 0) return this.operationInPlace(operation, first, second);
     const [operands, used] = this.operands(operation);
     if (output === null) return this.open(operation.name, ...operands);
     if (operation.pure && !after.has(output)) return;
-    const register = this.define(operation.early ? used.slice(1) : [], operation.early ? used[0] : 0);
+    const inPlace = operation.early ? used[0] : operation.name === 'CONS' ? used[1] : 0;
+    const register = this.define(operation.early ? used.slice(1) : [], inPlace);
     this.now.facts.set(output, operation.facts ?? 0);
     this.open(operation.name, REGISTERS[register], ...operands);
+  }
+
+  /** An operand that is in no register goes straight to the result's. */
+  private operationInPlace({ name }: Operation, first: Input, second: Constant): void {
+    const register = this.define([]);
+    this.copy(register, first);
+    this.open(name, REGISTERS[register], REGISTERS[register], operandFor(second));
   }
 
   /** Puts the operands where the rules can use them, checked. Also gives their registers, 0 for a constant. */
@@ -166,7 +185,7 @@ class Allocator implements Mover {
         if (cons) this.open('CHECK_CONS', REGISTERS[register], sym(cons));
         else this.open('CHECK_NARROW', REGISTERS[register]);
         // Narrowing changes the register, and not a copy in the frame.
-        if (input instanceof Temporary && (cons || !this.now.slots.includes(input))) this.now.facts.set(input, needed);
+        if (input instanceof Temporary && (cons || !this.now.slots.includes(input))) this.now.learn(input, needed);
       }
       return REGISTERS[register];
     });
@@ -192,9 +211,10 @@ class Allocator implements Mover {
     if (kind === 'callSelf') this.open(tail ? 'JUMP' : 'CALL_LABEL', this.reentry);
     else if (kind === 'apply') this.open(tail ? 'TAIL_APPLY' : 'APPLY', args.length);
     else this.instruction(form(tail ? 'JCALL' : 'CALL', count, name));
+    if (kind === 'abandon') this.open('NO_RETURN');
     now.registers.fill(null);
     now.registers[Register.VAL] = output;
-    this.reachable = !tail;
+    this.reachable = !tail && kind !== 'abandon';
   }
 
   private pass(args: readonly Input[], slots: (Temporary | null)[]): void {
@@ -205,8 +225,10 @@ class Allocator implements Mover {
     const { source, inputs, sense, after } = this.step;
     const test = formOf(operation.name, this.operands(operation)[0]);
     const placement = this.now.keeping(label.live);
-    if (operation.name === 'ATOM' && inputs[0] instanceof Temporary)
-      (sense ? this.now : placement).facts.set(inputs[0], CONS);
+    if (operation.shows && inputs[0] instanceof Temporary) {
+      (sense ? placement : this.now).learn(inputs[0], operation.shows[0]);
+      (sense ? this.now : placement).learn(inputs[0], operation.shows[1]);
+    }
     const room = this.room();
     this.out = this.room();
     this.reach(label, {
@@ -257,7 +279,7 @@ class Allocator implements Mover {
     const target = (chosen?.placement ?? new Placement(undefined, [...label.live])).keeping(label.live);
     for (const [temporary, known] of target.facts) {
       const common = edges.reduce((facts, edge) => facts & (edge.placement.facts.get(temporary) ?? 0), known);
-      target.facts.set(temporary, label.loop && temporary.mutable ? 0 : common);
+      target.facts.set(temporary, label.loop?.hasSideEntry || label.loop?.changes.has(temporary) ? 0 : common);
     }
     if (label.loop) settleForLoop(target, label);
     for (const edge of edges) this.join(edge, label, target);
@@ -348,7 +370,7 @@ class Allocator implements Mover {
   }
 
   private factsOf(input: Input): number {
-    return input instanceof Constant ? factsOf(input.value) : (this.now.facts.get(input) ?? 0);
+    return input instanceof Constant ? factsOf(input.value) : input.facts | (this.now.facts.get(input) ?? 0);
   }
 
   private open(operator: string, ...operands: Value[]): void {
@@ -368,7 +390,7 @@ function passing(args: readonly Input[], slots: (Temporary | null)[]): Placement
   return placement;
 }
 
-/** A loop with calls in it keeps its values in the frame. One without keeps what it changes only in registers. */
+/** A loop that always calls keeps its values in the frame. Any other keeps what it changes only in registers. */
 function settleForLoop(placement: Placement, { loop }: Label): void {
   const { registers, slots } = placement;
   for (const [register, input] of registers.entries()) {
@@ -377,7 +399,7 @@ function settleForLoop(placement: Placement, { loop }: Label): void {
     if (loop?.calls) {
       if (slot < 0) slots[slots.includes(null) ? slots.indexOf(null) : slots.length] = input;
       registers[register] = null;
-    } else if (input.mutable && slot >= 0) slots[slot] = null;
+    } else if (loop?.changes.has(input) && slot >= 0) slots[slot] = null;
   }
 }
 
