@@ -21,6 +21,9 @@ export interface Frame {
   readonly code?: Loaded;
 }
 
+/** Whose code is at a place. An error in a module is its caller's; the calls in a bundled one are not shown either. */
+export type Owner = 'program' | 'module' | 'bundled';
+
 /** A longer chain is shown by its two ends. */
 const MOST_SHOWN = 16;
 /** How many words NEW_CONTEXT pushes; the last is the former base, and the third the former barrier's return. */
@@ -34,6 +37,7 @@ export class Backtrace {
     private readonly computer: Computer,
     private readonly loader: Loader,
     private readonly library: Library,
+    private readonly ownerOf: (at: Position) => Owner,
   ) {}
 
   /** Innermost first. `running` is the address of the instruction that the machine stopped at. */
@@ -60,8 +64,12 @@ export class Backtrace {
 
   /** Where in the program the machine is. */
   position(): Position {
-    for (const { at } of this.frames()) if (at !== 0) return at;
-    return 0;
+    let inModule = 0;
+    for (const { at } of this.frames()) {
+      if (at !== 0 && this.ownerOf(at) === 'program') return at;
+      inModule ||= at;
+    }
+    return inModule;
   }
 
   /** Gives a fault the chain of calls, and a place if it has none. */
@@ -70,10 +78,13 @@ export class Backtrace {
     for (const frame of this.frames(running)) {
       const last = runs.at(-1);
       if (frame.code === undefined && frame.name.startsWith('_')) continue;
+      if (this.ownerOf(frame.at) === 'bundled') continue;
       if (last?.frame.at === frame.at && last.frame.name === frame.name) last.count++;
       else runs.push({ frame, count: 1 });
     }
-    fault.at ||= runs.find(({ frame }) => frame.at !== 0)?.frame.at ?? 0;
+    const places = runs.map(({ frame }) => frame.at).filter((at) => at !== 0);
+    if (this.ownerOf(fault.at) === 'bundled' && places.length > 0) fault.at = 0;
+    fault.at ||= places.find((at) => this.ownerOf(at) === 'program') ?? places[0] ?? 0;
     const notes = runs.map(({ frame: { name, at }, count }): Note => {
       const where = name === TOP_LEVEL.name ? `at ${name}` : `in ${name}`;
       return { message: count > 1 ? `${where} (${count} times)` : where, at };

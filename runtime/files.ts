@@ -4,6 +4,7 @@ import type { Notation } from '../compiler/parser.js';
 import { decode } from '../sexpr/decode.js';
 import { Fault } from '../sexpr/fault.js';
 import { BRIEF, show } from '../sexpr/print.js';
+import type { Source } from '../sexpr/source.js';
 import { type Position, Sym, type Value } from '../sexpr/value.js';
 import type { System } from './system.js';
 
@@ -23,6 +24,8 @@ export function notationOf(name: string): Notation {
 export class Files {
   /** Each library and file is loaded once. */
   private readonly required: Set<string> = new Set();
+  /** The texts of the libraries that come with the system. */
+  readonly bundled: Set<Source | undefined> = new Set();
 
   constructor(
     private readonly system: System,
@@ -49,7 +52,9 @@ export class Files {
     const { dialect } = operators;
     try {
       if (isLibrary) operators.dialect = 'lisp70';
-      for (const _ of pipeline.run(sources.add(name, text, operators.dialect), notationOf(name)));
+      const source = sources.add(name, text, operators.dialect);
+      if (isLibrary) this.bundled.add(source);
+      for (const _ of pipeline.run(source, notationOf(name)));
     } catch (error) {
       this.required.delete(key);
       throw error;

@@ -39,8 +39,9 @@ export class Pipeline {
   constructor(private readonly system: System) {}
 
   run(source: Source, notation: Notation, progress?: Progress): Generator<Done> {
-    const { toolchain, mlisp2 } = this.system;
-    return this.carryOut(mlisp2.following(toolchain.parser.statements(source, notation, progress)));
+    const { toolchain, mlisp2, modules } = this.system;
+    const statements = mlisp2.following(toolchain.parser.statements(source, notation, progress));
+    return this.carryOut(modules.renamed(statements, source));
   }
 
   carryOut(statements: Iterable<Statement>, crossing?: Crossing): Generator<Done> {

@@ -19,11 +19,13 @@ import { Library } from './library.js';
 import { lispRequests } from './lisp-requests.js';
 import { type Loaded, Loader } from './loader.js';
 import { Mlisp2 } from './mlisp2/index.js';
+import { Modules } from './modules.js';
 import { Monitor } from './monitor.js';
 import { Names } from './names.js';
 import { Pipeline } from './pipeline.js';
 import { Runner } from './runner.js';
 import { Tables } from './tables.js';
+import { errorInText } from './text-errors.js';
 import { Toolchain } from './toolchain.js';
 import { Tracer } from './trace.js';
 
@@ -59,6 +61,7 @@ export class System {
   readonly tables: Tables = new Tables(this);
   readonly monitor: Monitor = new Monitor(this);
   readonly pipeline: Pipeline = new Pipeline(this);
+  readonly modules: Modules = new Modules(this);
   readonly files: Files;
   readonly channels: Channels;
   readonly toolchain: Toolchain;
@@ -73,7 +76,7 @@ export class System {
     this.heap = new Heap(this.computer);
     this.library = new Library(core.functions);
     this.loader = new Loader(this.computer, this.heap, (site) => this.functions.findEntry(site));
-    this.backtrace = new Backtrace(this.computer, this.loader, this.library);
+    this.backtrace = new Backtrace(this.computer, this.loader, this.library, (at) => this.modules.ownerOf(at));
     this.runner = new Runner(this.computer, this.backtrace, {
       serve: (halt) => this.monitor.serve(halt),
       output: (text) => this.channels.print(text),
@@ -83,6 +86,7 @@ export class System {
     this.files = new Files(this, settings.files);
     this.channels = new Channels(this);
     for (const [name, request] of Object.entries(lispRequests(this))) this.monitor.requests.set(name, request);
+    this.monitor.requests.set('ERROR_IN', errorInText(this));
     this.toolchain = new Toolchain(this.registry, core, this.names, settings.optimise);
     this.tracer = new Tracer(this);
     this.mlisp2 = new Mlisp2(this);
