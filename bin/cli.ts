@@ -1,43 +1,46 @@
 // The command line. Exit status 0 is success, 1 a fault in the program, and 2 wrong usage.
 
-import { Command, CommanderError, Option } from 'commander';
+import { Command, CommanderError } from 'commander';
 import packageJson from '../package.json' with { type: 'json' };
-import { STAGES, type Stage } from '../runtime/index.js';
-import { compiling, type Flags, readSource, running, UsageError, withSession } from './common.js';
+import { compiling, type Flags, readSource, running, UsageError } from './common.js';
 import { ClosedPipe, write } from './terminal.js';
+import {
+  addWorkbench,
+  profiling,
+  type ToolFlags,
+  usesTools,
+  withDefaultCommand,
+  withTools,
+} from './workbench-commands.js';
 
 const program = new Command('lisp70')
   .description('Compile LISP70 programs through extensible rule tables, and run them on an emulated PDP-10.')
   .version(packageJson.version)
   .exitOverride();
 
-running(program.command('run'))
+profiling(running(program.command('run')))
   .description('compile and run programs, one statement at a time')
   .argument('<files...>', 'source files, or one .sav image or .lap program; - is standard input')
-  .action(async (files: string[], flags: Flags) => {
-    if (files.some((file) => /\.(sav|lap)$/i.test(file))) return (await import('./images.js')).runAlone(files, flags);
+  .action(async (files: string[], flags: ToolFlags) => {
+    if (files.some((file) => /\.(sav|lap)$/i.test(file))) {
+      if (usesTools(flags)) throw new UsageError('--restore and --profile need LISP70 source, not an image or LAP');
+      return (await import('./images.js')).runAlone(files, flags);
+    }
     const sources = files.map(readSource);
-    withSession(flags, (session) => {
+    await withTools(flags, (session) => {
       for (const { text, name } of sources) session.run(text, name);
     });
   });
 
-running(program.command('eval'))
+profiling(running(program.command('eval')))
   .description('run a program and print its last value')
   .argument('<text>', 'the program; - is standard input')
-  .action((text: string, flags: Flags) => {
+  .action(async (text: string, flags: ToolFlags) => {
     const source = text === '-' ? readSource(text) : { text, name: '<eval>' };
-    withSession(flags, (session) => session.print(source.text, source.name));
+    await withTools(flags, (session) => session.print(source.text, source.name));
   });
 
-compiling(program.command('list'))
-  .description('show a program at one stage; only its definitions and extensions are run')
-  .argument('<file>', 'a source file; - is standard input')
-  .addOption(new Option('--stage <stage>', 'what to show').choices(STAGES).default('lap'))
-  .action((file: string, flags: Flags & { stage: Stage }) => {
-    const { text, name } = readSource(file);
-    withSession(flags, (session) => write(1, session.list(text, flags.stage, name)));
-  });
+addWorkbench(program);
 
 compiling(program.command('build'))
   .description('make a stand-alone image that SIMH, or lisp70 run, can run')
@@ -55,7 +58,7 @@ program
 
 export async function main(argv: readonly string[]): Promise<void> {
   try {
-    await program.parseAsync(argv, { from: 'user' });
+    await program.parseAsync(withDefaultCommand(argv), { from: 'user' });
   } catch (error) {
     if (error instanceof UsageError) write(2, `error: ${error.message}\n`);
     else if (!(error instanceof CommanderError || error instanceof ClosedPipe)) throw error;

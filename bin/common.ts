@@ -1,7 +1,15 @@
 // What the commands share: their flags, reading a source file, and a session that talks to the terminal.
 
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { DIALECTS, type Dialect, type Engine, formatDiagnostic, Lisp70Error, Session } from '../runtime/index.js';
+import {
+  DIALECTS,
+  type Dialect,
+  type Engine,
+  formatDiagnostic,
+  Lisp70Error,
+  Session,
+  type SessionOptions,
+} from '../runtime/index.js';
 import { decode } from '../sexpr/decode.js';
 import { interrupted } from './interrupt.js';
 import { nodeFiles } from './node-files.js';
@@ -19,7 +27,7 @@ export interface Flags {
 
 export class UsageError extends Error {}
 
-function count(text: string): number {
+export function count(text: string): number {
   if (!/^\d+$/.test(text)) throw new InvalidArgumentError('It must be a whole number.');
   return Number(text);
 }
@@ -52,7 +60,7 @@ export function readSource(file: string): { name: string; text: string } {
   }
 }
 
-export function withSession(flags: Flags, action: (session: Session) => void): void {
+export function withSession(flags: Flags, action: (session: Session) => void, options: SessionOptions = {}): void {
   const session = new Session({
     optimise: flags.optimise !== '0',
     engine: flags.engine,
@@ -63,6 +71,7 @@ export function withSession(flags: Flags, action: (session: Session) => void): v
     interrupted,
     output: (text) => write(1, text),
     warn: (diagnostic) => write(2, `${formatDiagnostic(diagnostic)}\n`),
+    ...options,
   });
   try {
     action(session);

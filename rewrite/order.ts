@@ -86,14 +86,17 @@ export function firstRank(items: readonly Item[], bound: ReadonlySet<Sym>, rankO
   return Rank.fresh;
 }
 
+/** How many side-conditions, replacements and other tests a DEC has. */
+export function testsIn({ dec, guarded }: Rule): number {
+  const tests = allItems(dec).filter((item) => ['condition', 'call', 'not', 'ahead', 'behind'].includes(item.kind));
+  return tests.length - Number(guarded === true);
+}
+
 /** The rules in the order that settles equal ranks. */
 export function inTieOrder(rules: readonly Rule[]): Rule[] {
   const keyed = rules.map((rule) => {
-    const items = allItems(rule.dec);
-    const tests =
-      items.filter((item) => ['condition', 'call', 'not', 'ahead', 'behind'].includes(item.kind)).length -
-      Number(rule.guarded === true);
-    return { rule, tests, segments: Number(items.some((item) => item.kind === 'segment')) };
+    const segments = Number(allItems(rule.dec).some((item) => item.kind === 'segment'));
+    return { rule, tests: testsIn(rule), segments };
   });
   keyed.sort((a, b) => b.tests - a.tests || a.segments - b.segments || b.rule.declaration - a.rule.declaration);
   return keyed.map(({ rule }) => rule);

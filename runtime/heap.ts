@@ -80,6 +80,11 @@ export class Heap {
     return this.computer.get(Register.T2);
   }
 
+  /** Sets both halves of a cons that the collector can reach. */
+  replace(cons: number, car: number, cdr: number): void {
+    this.computer.cpu.write(addressOf(cons), this.computer.cpu.read(addressOf(this.cons(car, cdr))));
+  }
+
   /** A new object whose body is a block of `size` words, the header included. */
   block(type: string, size: number): number {
     return this.computer.quick(this.computer.kernel._NEW_BLOCK, TYPES.indexOf(type), Math.min(size, HALF - 1));
@@ -260,7 +265,7 @@ export class Heap {
     }
   }
 
-  private wrap(type: string, body: number): number {
+  wrap(type: string, body: number): number {
     return this.computer.quick(this.computer.kernel._NEW_CELL, TYPES.indexOf(type) * HALF + addressOf(body));
   }
 

@@ -29,33 +29,46 @@ const INDENT = '    ';
 
 /** What a statement is at a stage. A table is shown as its algorithmic equivalent. */
 export function linesFor(system: System, done: Done, stage: Stage): ListingLine[] {
-  const { form, at } = done;
-  const table = headOf(form).startsWith('RULES') ? system.registry.resolve(nth(form, 1) as Sym, false) : undefined;
-  if (table instanceof Table && !table.builtIn) return linesForTable(system, table, stage, at);
-  if (stage === 'lisp') return lispLines(form, at);
+  const table = tableDeclared(system, done);
+  if (table !== undefined) return linesForTable(system, table, stage, done.at);
+  if (stage === 'lisp') return lispLines(done.form, done.at);
   return done.code ? compiledLines(system, done.code, stage) : [];
 }
 
 export function linesForTable(system: System, table: Table, stage: Stage, at: Position): ListingLine[] {
-  const entry = {
-    name: table.name,
-    builtInOnly: false,
-    part: 'whole',
-    mode: 'committed',
-    arity: uniformArity(table),
-  } as const;
-  const lambda = system.toolchain.engine.guarded(at, () => system.functions.entries().lambda(entry, 0) as Pair);
-  if (stage === 'lisp') return [{ text: `${table.name.name}:`, at: 0 }, ...lispLines(lambda, at)];
+  if (stage !== 'lisp') return compiledLines(system, compiledTable(system, table, at), stage);
+  return [{ text: `${table.name.name}:`, at: 0 }, ...lispLines(equivalentOf(system, table, at), at)];
+}
+
+/** The code that a statement's listing shows, if it has any. */
+export function compiledFor(system: System, done: Done): Compiled | undefined {
+  const table = tableDeclared(system, done);
+  return table === undefined ? done.code : compiledTable(system, table, done.at);
+}
+
+export function compiledTable(system: System, table: Table, at: Position): Compiled {
+  const lambda = equivalentOf(system, table, at);
+  const body = (lambda.cdr as Pair).cdr;
   const compiled = system.toolchain.compile({
     name: table.name,
     parameters: nth(lambda, 1),
-    body: (lambda.cdr as Pair).cdr,
+    body,
     at,
     role: 'anonymous',
   });
-  const loaded = system.loader.load(compiled.codes);
-  system.heap.pin(loaded.cell, false);
-  return compiledLines(system, compiled, stage);
+  system.heap.pin(system.loader.load(compiled.codes).cell, false);
+  return compiled;
+}
+
+function tableDeclared({ registry }: System, { form }: Done): Table | undefined {
+  const table = headOf(form).startsWith('RULES') ? registry.resolve(nth(form, 1) as Sym, false) : undefined;
+  return table instanceof Table && !table.builtIn ? table : undefined;
+}
+
+function equivalentOf({ toolchain, functions }: System, table: Table, at: Position): Pair {
+  const { name } = table;
+  const entry = { name, builtInOnly: false, part: 'whole', mode: 'committed', arity: uniformArity(table) } as const;
+  return toolchain.engine.guarded(at, () => functions.entries().lambda(entry, 0) as Pair);
 }
 
 export function compiledLines(

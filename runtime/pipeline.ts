@@ -34,7 +34,9 @@ export class Pipeline {
   /** Whether expressions are run, or only compiled. */
   running = true;
   /** Tools that are told of each declaration once it has been carried out. */
-  readonly listeners: ((declaration: Statement) => void)[] = [];
+  readonly listeners: ((declaration: Statement, since: number) => void)[] = [];
+  /** How many there have been. */
+  declarations = 0;
 
   constructor(private readonly system: System) {}
 
@@ -56,6 +58,12 @@ export class Pipeline {
   declare(statement: Statement, crossing?: Crossing): Value {
     for (const _ of this.carryOut([statement], crossing));
     return nth(statement.form, 1) instanceof Sym && headOf(statement.form) !== 'DECLARE' ? nth(statement.form, 1) : NIL;
+  }
+
+  /** Tells the listeners of a declaration, which takes in those that were made from number `since` on. */
+  announce(declaration: Statement, since: number = this.declarations): void {
+    for (const listener of this.listeners) listener(declaration, since);
+    this.declarations++;
   }
 
   /** For EVAL: a function of no arguments that the collector may take once it is done with. */
@@ -87,6 +95,7 @@ export class Pipeline {
     const { heap, loader, functions } = this.system;
     for (const statement of statements) {
       const { form, code, at } = statement;
+      const since = this.declarations;
       try {
         const loaded = code && loader.load(code.codes, crossing);
         const kind = Object.hasOwn(KINDS, headOf(form)) ? KINDS[headOf(form)] : undefined;
@@ -103,7 +112,7 @@ export class Pipeline {
           loader.linkKnown(loaded);
           value = heap.export(nth(form, 1));
         } else value = this.evaluate(loaded);
-        if (loaded === undefined || kind !== undefined) for (const listener of this.listeners) listener({ form, at });
+        if (loaded === undefined || kind !== undefined) this.announce({ form, at }, since);
         yield { ...statement, loaded, value };
       } catch (error) {
         if (error instanceof Fault) error.at ||= at;

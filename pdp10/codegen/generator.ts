@@ -15,10 +15,11 @@ import { NIL, Pair, type Position, sym, type Value } from '../../sexpr/value.js'
 import { type Assembly, assemble, type Line, lineOf, maySkip, opcodeFor } from '../assembler.js';
 import { flowOf } from './flow.js';
 import { analyseLiveness } from './liveness.js';
-import type { Placement } from './placement.js';
 import { codePrimitives, type Target } from './primitives.js';
-import { allocateRegisters } from './registers.js';
+import { allocateRegisters, type Origin } from './registers.js';
 import { traceStack } from './stack.js';
+
+export type { Origin };
 
 /** A routine at each stage of the back end. */
 export interface Code {
@@ -44,8 +45,8 @@ export class CodeGenerator {
   };
   private readonly optimiser: Optimiser;
   routine?: Routine;
-  /** Set by the debugger: where the values are at instructions of optimised code. */
-  placements?: Map<Value, Placement>;
+  /** A tool that wants to know where LAP instructions came from puts a map here. */
+  origins?: Map<Value, Origin>;
   private labelled: readonly Value[] = [];
   private counts?: Map<Value, number>;
 
@@ -119,8 +120,7 @@ export class CodeGenerator {
     if (optimising && !hasRegions) {
       const ml = this.optimiser.optimise(routine, depths);
       const steps = flowOf(routine, ml, this.target);
-      if (steps !== undefined)
-        return { ml, lap: allocateRegisters(analyseLiveness(steps), this.select, this.placements) };
+      if (steps !== undefined) return { ml, lap: allocateRegisters(analyseLiveness(steps), this.select, this.origins) };
     }
     return { ml: resolved, lap: (plain ?? this.stackCode(routine)).lap };
   }
@@ -136,6 +136,7 @@ export class CodeGenerator {
           const message = `${show(instruction, BRIEF)} is not an ML instruction, and no rule of ML applies to it`;
           throw new Fault(message, instruction.at).madeBy(instruction.by);
         }
+        if (match.list !== match.rest) this.origins?.set((match.list as Pair).car, { instruction });
         extended ||= match.by?.builtIn === false;
         for (let cell = match.list; cell instanceof Pair && cell !== match.rest; cell = cell.cdr) output.push(cell.car);
         rest = match.rest;

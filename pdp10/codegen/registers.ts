@@ -23,9 +23,15 @@ interface Edge {
   readonly aim?: (target: Sym) => void;
 }
 
-/** `placements`, if given, gets where the values are at each call and at the first instruction of each step. */
-export function allocateRegisters(steps: readonly Step[], select: Select, placements?: Map<Value, Placement>): Value[] {
-  return new Allocator(select).allocate(steps, placements);
+/** For listings and the debugger: the ML behind an instruction, and in optimised code where the values then are. */
+export interface Origin {
+  readonly instruction: Pair;
+  readonly placement?: Placement;
+}
+
+/** `origins`, if given, gets one for each call and for the first instruction of each step. */
+export function allocateRegisters(steps: readonly Step[], select: Select, origins?: Map<Value, Origin>): Value[] {
+  return new Allocator(select).allocate(steps, origins);
 }
 
 class Allocator implements Mover {
@@ -44,33 +50,33 @@ class Allocator implements Mover {
 
   constructor(private readonly select: Select) {}
 
-  allocate(steps: readonly Step[], placements?: Map<Value, Placement>): Value[] {
-    const starts: [part: Value[], index: number, placement: Placement][] = [];
+  allocate(steps: readonly Step[], origins?: Map<Value, Origin>): Value[] {
+    const starts: [part: Value[], index: number, origin: Origin][] = [];
     const snapshot = (): Placement => new Placement([...this.now.registers], [...this.now.slots]);
     for (const step of steps) {
       this.step = step;
       this.source = step.source;
-      if (placements) starts.push([this.out, this.out.length, snapshot()]);
+      if (origins) starts.push([this.out, this.out.length, { instruction: step.source, placement: snapshot() }]);
       this.translate(step);
-      if (placements && isCall(step))
-        placements.set(
-          this.out.at(step.kind === 'abandon' ? -2 : -1) as Value,
-          new Placement(undefined, [...this.now.slots]),
-        );
+      if (origins && isCall(step))
+        origins.set(this.out.at(step.kind === 'abandon' ? -2 : -1) as Value, {
+          instruction: step.source,
+          placement: new Placement(undefined, [...this.now.slots]),
+        });
       for (const input of step.inputs) if (input instanceof Temporary && !step.after.has(input)) this.now.forget(input);
       if (step.output !== null && !step.after.has(step.output)) this.now.forget(step.output);
     }
     const lap = [...this.parts, this.aside].flat();
-    if (placements === undefined) return lap;
+    if (origins === undefined) return lap;
     const offsets = new Map<Value[], number>();
     let offset = 0;
     for (const part of this.parts) {
       offsets.set(part, offset);
       offset += part.length;
     }
-    for (const [part, index, placement] of starts) {
+    for (const [part, index, origin] of starts) {
       const position = (offsets.get(part) ?? offset) + index;
-      if (position < offset) placements.set(lap[position], placement);
+      if (position < offset) origins.set(lap[position], origin);
     }
     return lap;
   }

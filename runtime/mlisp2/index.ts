@@ -45,6 +45,7 @@ export class Mlisp2 {
     for (const statement of statements) {
       const [form, head] = [statement.form as Pair, headOf(statement.form)];
       if (this.done.has(form)) continue;
+      const since = this.system.pipeline.declarations;
       if (head === '_LET') for (const part of this.productions.definitions(form)) yield { ...statement, form: part };
       else if (head === '_RECOMPILE') yield* this.expanded(recompile(this.system, form));
       else if (head === '_OPERATORS') defineOperators(this.system.toolchain.operators, itemsOf(form.cdr), statement.at);
@@ -54,6 +55,7 @@ export class Mlisp2 {
         continue;
       }
       this.done.add(form);
+      if (head !== '_RECOMPILE') this.system.pipeline.announce(statement, since);
     }
   }
 
