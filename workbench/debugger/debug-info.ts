@@ -31,6 +31,9 @@ export interface Home {
   readonly bare?: 'INTEGER' | 'REAL';
 }
 
+/** Plain code ends a block or a statement with these, which carry the line on which it began. */
+const TIDYING: ReadonlySet<string> = new Set(['DROP', 'UNBIND', 'LEAVE', 'JUMP', 'RESET', 'RESET_UNDER']);
+
 export class DebugInfo {
   readonly points: Point[] = [];
   /** Where a call has arrived and its arguments have their names; undefined for code that only passes calls on. */
@@ -62,10 +65,11 @@ export class DebugInfo {
       this.lines.set(address, line);
       if (pending !== undefined) this.origins.set(line, pending);
       const begins = pending !== undefined && !entering;
+      const tidies = !code.optimised && TIDYING.has(headOf(pending?.instruction ?? 0));
       pending = undefined;
       if (this.rules ? isLandmark(line) && writtenAt(line) === 0 : begins && line.offset >= reentry)
         this.start ??= address;
-      const place = begins ? system.sources.place(writtenAt(line)) : undefined;
+      const place = begins && !tidies ? system.sources.place(writtenAt(line)) : undefined;
       if (place === undefined) continue;
       const key = `${place.file}:${place.line}`;
       if (key !== previous || isLandmark(line)) this.points.push({ address, place, fires: isLandmark(line) });

@@ -1,6 +1,7 @@
 // Decides where the machine stops. It runs under a meter with marks on the addresses of interest, so the
 // program's code is never patched. At a stop it reads commands until one of them lets the program go on.
 
+import { TOP_LEVEL } from '../../compiler/translator.js';
 import type { Code, Origin } from '../../pdp10/codegen/generator.js';
 import { Register } from '../../pdp10/codegen/layout.js';
 import { Meter } from '../../pdp10/machine/meter.js';
@@ -160,9 +161,11 @@ export class Debugger {
     if (motion === 'continue' || motion === 'instructions') return false;
     if (base !== departure.base) return base < departure.base || motion === 'step';
     const from = departure.frame as Frame;
-    if (motion === 'finish') return frame.code !== from.code && departure.returnAddress === undefined;
+    // A function that took this one's frame, by a tail call, is passed over like any other.
+    if (frame.code !== from.code) return motion === 'step' || frame.name === TOP_LEVEL.name;
+    if (motion === 'finish') return false;
     const lineOf = ({ at }: Frame): number | undefined => system.sources.place(at)?.line;
-    return frame.code !== from.code || frame.address <= from.address || lineOf(frame) !== lineOf(from);
+    return frame.address <= from.address || lineOf(frame) !== lineOf(from);
   }
 
   private afterInstructions(): void {
