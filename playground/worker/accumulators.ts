@@ -1,0 +1,40 @@
+// The accumulators, and what they mean. One may hold a machine integer or a stale pointer, so nothing here trusts it.
+
+import { HALF, Memory, Register } from '../../pdp10/codegen/layout.js';
+import type { System } from '../../runtime/system.js';
+import { show } from '../../sexpr/print.js';
+import type { MachineState } from '../messages.js';
+
+const LONGEST = 40;
+const PRINTABLE: ReadonlySet<string> = new Set(['SYMBOL', 'STRING', 'INTEGER', 'FLOAT']);
+
+export function accumulators(system: System): Pick<MachineState, 'words' | 'values'> {
+  const { computer } = system;
+  const numbers = Array.from({ length: 16 }, (_, register) => register);
+  const meaning = (register: number): string => {
+    if (register === Register.P) return `${computer.stackTop - Memory.STACK + 1} words deep`;
+    return register <= Register.T2 ? described(system, computer.get(register), LONGEST) : '';
+  };
+  return { words: numbers.map((register) => computer.cpu.read(register)), values: numbers.map(meaning) };
+}
+
+/** Empty for a word that is no value. */
+function described(system: System, value: number, room: number): string {
+  const { computer, heap } = system;
+  if (value >= Memory.INTEGERS) return String(value - Memory.ZERO);
+  if (value === 0) return 'NIL';
+  if (value < 0) return value >= -HALF / 2 ? describedList(system, value, room) : '';
+  if (value < Memory.CELLS || value >= computer.cpu.read(computer.kernel._CELL_TOP)) return '';
+  const type = heap.typeOf(value);
+  if (type === undefined || type === 'FREE') return '';
+  return PRINTABLE.has(type) ? show(heap.import(value), room) : `#<${type}>`;
+}
+
+function describedList(system: System, list: number, room: number): string {
+  let text = '(';
+  let rest = list;
+  for (; rest < 0 && text.length < room; rest = system.heap.cdr(rest))
+    text += `${rest === list && text === '(' ? '' : ' '}${described(system, system.heap.car(rest), room - text.length) || '?'}`;
+  if (rest < 0) return `${text}…)`;
+  return rest === 0 ? `${text})` : `${text} . ${described(system, rest, room - text.length) || '?'})`;
+}
