@@ -1,5 +1,5 @@
 // Runs a saved image on the emulator. An image talks to a KS10's console through two words of memory and
-// one I/O instruction, and counts on its trap for pushdown overflow. The KA10 here has neither, so it stops
+// one I/O instruction, and counts on its clock and its trap for pushdown overflow. The KA10 here stops
 // at each, and this plays their part.
 
 import { fields } from '../pdp10/assembler.js';
@@ -22,6 +22,7 @@ export const Low = {
 
 export const WAKE_CONSOLE = 0o700200012000;
 const START_PAGING = 0o701200020000;
+const READ_CLOCK = 0o702200000012;
 /** Bits beside a byte: it is there at all, and it is part of an error report. */
 const [VALID, REPORT] = [0o400, 0o1000];
 const [END_OF_INPUT, LINE_FEED, RETURN] = [4, 10, 13];
@@ -84,10 +85,18 @@ function runToEnd(cpu: Pdp10, teletype: Teletype, terminal: Terminal, limit: num
     if (stop !== 'illegal') continue;
     const word = cpu.read(address);
     if (word === WAKE_CONSOLE) teletype.wake();
+    else if (word === READ_CLOCK) readClock(cpu, word % HALF);
     else if (word === START_PAGING) cpu.trapPushdown = true;
     else return { message: `illegal instruction ${disassemble(word)} at address ${address.toString(8)}`, address };
     cpu.pc = (address + 1) % HALF;
   }
+}
+
+/** The time that a KA10 would have taken, as two words of 35 bits. */
+function readClock(cpu: Pdp10, address: number): void {
+  const ticks = Math.floor(cpu.nanoseconds / 1e6) * 4096;
+  cpu.write(address, Math.floor(ticks / 2 ** 35));
+  cpu.write(address + 1, ticks % 2 ** 35);
 }
 
 /** What a trap word that holds a JSR does. */

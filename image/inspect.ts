@@ -4,8 +4,8 @@ import { Field, HALF, Memory } from '../pdp10/codegen/layout.js';
 import type { Loaded } from '../runtime/loader.js';
 import type { System } from '../runtime/system.js';
 import { Fault } from '../sexpr/fault.js';
-import { listOf, symbolsIn } from '../sexpr/list.js';
-import type { Sym } from '../sexpr/value.js';
+import { headOf, listOf, symbolsIn } from '../sexpr/list.js';
+import type { Sym, Value } from '../sexpr/value.js';
 
 /** Built-in functions through which one statement can affect, or must come before, what another sees. */
 const STATEFUL =
@@ -22,6 +22,12 @@ export function bareName({ name }: Sym): string {
 export function symbolsUsedBy(system: System, code: Loaded): Set<Sym> {
   const cells = [...addressesIn(system, code).filter((cell) => isSymbol(system, cell)), ...constantsOf(system, code)];
   return symbolsIn(listOf(cells.map((cell) => system.heap.import(cell))));
+}
+
+/** The lists among its constants that start with LAMBDA, and so may be applied. */
+export function quotedLambdasIn(system: System, code: Loaded): Value[] {
+  const lists = constantsOf(system, code).filter((value) => value < 0);
+  return lists.map((list) => system.heap.import(list)).filter((list) => headOf(list) === 'LAMBDA');
 }
 
 /** Whether running the code at `entry` could use a global variable, a property, or the terminal. */

@@ -4,12 +4,13 @@
 import { VARIADIC } from '../ml/instructions.js';
 import { fields } from '../pdp10/assembler.js';
 import { Field, Register } from '../pdp10/codegen/layout.js';
+import { Table } from '../rewrite/table.js';
 import type { Loaded, Site } from '../runtime/loader.js';
 import type { System } from '../runtime/system.js';
 import { Fault } from '../sexpr/fault.js';
-import { form, formOf, list, listOf, quoted } from '../sexpr/list.js';
+import { form, formOf, headOf, list, listOf, nth, quoted } from '../sexpr/list.js';
 import { type Sym, sym, type Value } from '../sexpr/value.js';
-import { attempt, bareName, symbolsUsedBy } from './inspect.js';
+import { attempt, bareName, quotedLambdasIn, symbolsUsedBy } from './inspect.js';
 
 /** A word for T1, and the instruction that uses it. */
 export type Step = readonly [datum: number, instruction: number];
@@ -24,6 +25,9 @@ export class Linker {
   /** All the code that the image may run. */
   readonly kept: Set<Loaded> = new Set();
   readonly prefixEntries: Map<Sym, number> = new Map();
+  readonly lambdas: Map<Value, number> = new Map();
+  /** By the number that a block asks for it with. */
+  readonly declared: Map<number, Value> = new Map();
   /** The symbols in that code. */
   readonly mentioned: Set<Sym> = new Set();
   /** What each call and each function cell holds when the image starts, and after the steps so far. */
@@ -31,9 +35,10 @@ export class Linker {
   private readonly latest: Map<number, number> = new Map();
   private readonly finished: Set<Loaded> = new Set();
   /** Names that a statement defines as it runs. Calls of them go by way of the symbol. */
-  private readonly late: Set<Sym> = new Set();
+  readonly late: Set<Sym> = new Set();
   private readonly stubs: Map<Sym, Map<string, number>> = new Map();
   private linkedFor = '';
+  private declarationsSeen = 0;
   private pipes = false;
 
   constructor(private readonly system: System) {}
@@ -41,7 +46,8 @@ export class Linker {
   /** Adds the steps that run a statement under the definitions that now hold. */
   addStatement(statement: Loaded): void {
     const { functions, registry, loader, computer } = this.system;
-    this.keep(statement);
+    this.hold(statement.cell);
+    this.declareBlockTables();
     this.openToBlockRules();
     for (const name of functions.claimed.keys()) this.late.add(name);
     const definitions = `${registry.epoch} ${this.late.size}`;
@@ -93,7 +99,31 @@ export class Linker {
     this.kept.add(code);
     for (const symbol of symbolsUsedBy(this.system, code)) this.mentioned.add(symbol);
     this.pipes ||= code.sites.some(({ name }) => PIPING.has(bareName(name)));
+    for (const lambda of quotedLambdasIn(this.system, code)) {
+      const cell = attempt(() => this.system.pipeline.compileNow(lambda, {}));
+      if (cell !== undefined) this.lambdas.set(lambda, this.hold(cell));
+    }
     return code;
+  }
+
+  /** A table that a block declares under a new name may as well be there from the start. */
+  private declareBlockTables(): void {
+    const { names, functions, registry, library, pipeline } = this.system;
+    while (this.declarationsSeen < names.remembered.length) {
+      const number = this.declarationsSeen++;
+      const declaration = names.remembered[number];
+      const name = nth(declaration, 1) as Sym;
+      const isTaken = (): boolean =>
+        functions.defined.has(name) ||
+        registry.resolve(name, false) instanceof Table ||
+        library.family(name).length > 0;
+      if (
+        headOf(declaration) === 'RULES' &&
+        !isTaken() &&
+        attempt(() => pipeline.declare({ form: declaration, at: 0 }))
+      )
+        this.declared.set(number, name);
+    }
   }
 
   /** A function that some block extends becomes a table now, since it cannot when the block is entered. */

@@ -42,9 +42,12 @@ export class MonitorInstaller {
 
   install(): Image {
     const { cpu, kernel } = this.system.computer;
-    const prefixEntries = [...this.linker.prefixEntries].map(([name, cell]) => new Pair(name, codeValue(cell)));
+    const { prefixEntries, lambdas, declared, late } = this.linker;
     this.setVariable('_COMPLAINTS', listOf(Object.values(COMPLAINTS)));
-    this.setVariable('_PREFIX_ENTRIES', listOf(prefixEntries));
+    this.setVariable('_PREFIX_ENTRIES', codeTable(prefixEntries));
+    this.setVariable('_LAMBDAS', codeTable(lambdas));
+    this.setVariable('_DECLARED', listOf([...declared].map(([number, name]) => new Pair(number, name))));
+    this.setVariable('_REDEFINABLE', listOf([...late]));
     this.setVariable('_OTHER_ARITIES', this.otherArities());
     this.setVariable('_PLACES', this.places());
     cpu.write(kernel._SPELLINGS, this.block(spellings()));
@@ -145,6 +148,10 @@ export class MonitorInstaller {
 
 function codeValue(cell: number): Value {
   return new Opaque(cell, 'FUNCTION');
+}
+
+function codeTable(cells: ReadonlyMap<Value, number>): Value {
+  return listOf([...cells].map(([key, cell]) => new Pair(key, codeValue(cell))));
 }
 
 function spellings(): number[] {

@@ -7,6 +7,7 @@ import { build } from 'esbuild';
 import { core } from '#prebuilt';
 
 const TARGET = 'dist/playground';
+const TABLE_FOLDERS: readonly string[] = ['compiler/tables', 'ml', 'pdp10/codegen'];
 
 const read = (path: string): string => readFileSync(path, 'utf8');
 
@@ -22,9 +23,9 @@ function examples(): typeof EXAMPLES {
 }
 
 function tableFiles(): typeof TABLE_FILES {
-  const places = core.tables.flatMap(([, , rules]) => (JSON.parse(rules) as [string][]).map(([place]) => place));
-  const files = new Set(places.map((place) => place.split(':')[0]));
-  return Object.fromEntries([...files].map((file) => [file, read(file)]));
+  const filesIn = (folder: string): [string, string][] =>
+    readdirSync(folder).flatMap((name) => (name.endsWith('.l70') ? [[name, read(join(folder, name))]] : []));
+  return Object.fromEntries(TABLE_FOLDERS.flatMap(filesIn));
 }
 
 /** The notices of the packages that have become part of the page. */

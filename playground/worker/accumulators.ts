@@ -2,6 +2,7 @@
 
 import { HALF, Memory, Register } from '../../pdp10/codegen/layout.js';
 import type { System } from '../../runtime/system.js';
+import { counted } from '../../sexpr/fault.js';
 import { show } from '../../sexpr/print.js';
 import type { MachineState } from '../messages.js';
 
@@ -10,9 +11,10 @@ const PRINTABLE: ReadonlySet<string> = new Set(['SYMBOL', 'STRING', 'INTEGER', '
 
 export function accumulators(system: System): Pick<MachineState, 'words' | 'values'> {
   const { computer } = system;
+  const base = computer.cpu.right(computer.kernel._STACK_BASE);
   const numbers = Array.from({ length: 16 }, (_, register) => register);
   const meaning = (register: number): string => {
-    if (register === Register.P) return `${computer.stackTop - Memory.STACK + 1} words deep`;
+    if (register === Register.P && base !== 0) return `${counted(computer.stackTop - base, 'word')} deep`;
     return register <= Register.T2 ? described(system, computer.get(register), LONGEST) : '';
   };
   return { words: numbers.map((register) => computer.cpu.read(register)), values: numbers.map(meaning) };
