@@ -74,7 +74,7 @@ class StanfordScanner extends Scanner {
     const { open, reading } = this;
     const [earlier, last] = this.recent;
     this.recent = [last, word];
-    if (reading === 'pattern') this.reading = word === 'MEAN' ? 'code' : reading;
+    if (reading === 'pattern') this.reading = last !== "'" && (word === 'MEAN' || word === ';') ? 'code' : reading;
     else if (reading === 'definitions' && (last !== 'DEFINE' || (word !== "'" && word !== '('))) {
       if (word === ';' && last !== 'DEFINE' && last !== ',') this.reading = 'code';
     } else if (word === "'") {

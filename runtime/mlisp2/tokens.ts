@@ -24,7 +24,7 @@ function typeOf(token: Value): number {
 
 export class Tokens {
   /** The input of the production whose function is running, if one is. */
-  private inProduction?: Reader;
+  private inProduction?: { readonly reader: Reader; readonly at: Position };
   /** What is left of the input at each place that the machine has been told of. */
   private places: Value[] = [];
 
@@ -41,7 +41,7 @@ export class Tokens {
   }
 
   get reader(): Reader {
-    return this.inProduction ?? this.system.toolchain.parser.reader;
+    return this.inProduction?.reader ?? this.system.toolchain.parser.reader;
   }
 
   requests(): Record<string, Request> {
@@ -68,7 +68,7 @@ export class Tokens {
       SEXPRESSION: (place) => reading(place, sexpression, 'an S-expression'),
       PRODUCTION: (place, name) => reading(place, (reader) => production(heap.import(name) as Sym, reader)),
       WARNING: (parts) => {
-        const at = this.inProduction?.cell.at || backtrace.position();
+        const at = this.inProduction?.at || backtrace.position();
         return void this.system.warn(new Fault(errorMessage(itemsOf(heap.import(parts))), at));
       },
     };
@@ -112,7 +112,7 @@ export class Tokens {
     const reader = new Reader(tokens);
     const outer = { inProduction: this.inProduction, places: this.places };
     const outerPlace = computer.get(heap.variable(PLACE));
-    Object.assign(this, { inProduction: reader, places: [] });
+    Object.assign(this, { inProduction: { reader, at }, places: [] });
     computer.set(heap.variable(PLACE), 0);
     try {
       const value = registry.program.apply(callee as Sym, itemsOf(args), at);
