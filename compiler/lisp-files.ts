@@ -1,18 +1,27 @@
 // The statements of files of S-expressions: LISP forms, and the EVALQUOTE pairs of a LISP 1.5 deck.
 // A deck's definitions become DEFPROP statements, so that a listing shows each function.
 
+import type { Dialect } from '../sexpr/dialect.js';
 import { Fault } from '../sexpr/fault.js';
 import { form, formOf, headOf, itemsOf, listOf, nth, quoted } from '../sexpr/list.js';
 import { BRIEF, show } from '../sexpr/print.js';
 import type { Reader } from '../sexpr/reader.js';
+import { POSITION_STEP, type Source } from '../sexpr/source.js';
 import { NIL, Pair, type Position, Sym, sym, type Value } from '../sexpr/value.js';
-import type { Statement } from './parser.js';
+import { withFunargs } from './funarg.js';
+import type { Notation, Statement } from './parser.js';
 
 const INDICATORS: readonly Value[] = ['EXPR', 'FEXPR', 'MACRO'].map(sym);
 
-/** Whether a file with no telling name starts as only S-expressions do. */
-export function looksLikeLisp(text: string): boolean {
-  return /^(?:\s|[;~].*\n)*\(\s*(?:DEFPROP|DE|DF|DM|SETQ|DECLARE|SPECIAL|PROGN?|LAP|COMMENT)\s/i.test(text);
+/** The cards that start a packet. The rest of such a card is a title. */
+const DIRECTIONS: readonly string[] = ['TEST', 'TST', 'SET', 'SETSET', 'DEBUG'];
+const OLD_SPECIAL_FORMS: readonly string[] = ['CSETQ', 'DEFPROP', 'SELECT'];
+
+/** Files at Stanford often had no extension, but these starts can only be LISP's. */
+const LISP_START: RegExp = /^(?:\s|[;~].*\n)*\(\s*(?:DEFPROP|DE|DF|DM|SETQ|DECLARE|SPECIAL|PROGN?|LAP|COMMENT)\s/i;
+
+export function isInSExpressions({ text }: Source, notation: Notation, dialect: Dialect): boolean {
+  return notation === 'lisp' || dialect === 'lisp15' || (dialect === 'stanford' && LISP_START.test(text));
 }
 
 export function* lispStatements(reader: Reader): Generator<Statement> {
@@ -30,16 +39,25 @@ export function* lispStatements(reader: Reader): Generator<Statement> {
 }
 
 /** Each pair's value is printed. `evaluates` tells the functions that take their arguments as forms. */
-export function* deckStatements(reader: Reader, evaluates: (name: Sym) => boolean): Generator<Statement> {
+export function* deckStatements(
+  reader: Reader,
+  source: Source,
+  evaluates: (name: Sym) => boolean,
+): Generator<Statement> {
   while (!reader.atEnd() && reader.word !== 'FIN') {
     if (reader.accept('STOP')) continue;
     const { at } = reader.cell;
-    const callee = reader.expression();
-    if (reader.word !== '(' && reader.word !== 'NIL')
-      throw reader.expected(`a list of arguments for ${show(callee, 40)}`);
+    const isDirection = DIRECTIONS.includes(reader.word);
+    const callee = withFunargs(reader.expression());
+    if (reader.word !== '(' && reader.word !== 'NIL') {
+      if (!isDirection) throw reader.expected(`a list of arguments for ${show(callee, 40)}`);
+      skipCard(reader, source, at);
+      continue;
+    }
     const args = itemsOf(reader.expression());
+    const takesForms = callee instanceof Sym && (evaluates(callee) || OLD_SPECIAL_FORMS.includes(callee.name));
     const kind = callee === sym('DEFINE') ? sym('EXPR') : callee === sym('DEFLIST') ? args[1] : NIL;
-    let call = listOf([callee, ...(callee instanceof Sym && evaluates(callee) ? args : args.map(quoted))], NIL, at);
+    let call = listOf([callee, ...(takesForms ? args : args.map(quoted))], NIL, at);
     if (INDICATORS.includes(kind)) {
       yield* definitions(args[0] ?? NIL, kind, at);
       call = quoted(listOf(itemsOf(args[0] ?? NIL).map((pair) => nth(pair, 0))));
@@ -58,6 +76,11 @@ export function lapFunction(heading: Value, reader: Reader): Value {
     if (item === NIL) return listOf([sym('_INLINE'), heading, ...code], NIL, at);
     code.push(item);
   }
+}
+
+function skipCard(reader: Reader, { text, start }: Source, at: Position): void {
+  const end = `${text}\n`.indexOf('\n', (at - start) / POSITION_STEP);
+  while (!reader.atEnd() && reader.cell.at < start + end * POSITION_STEP) reader.next();
 }
 
 function nextExpression(reader: Reader): Value {
@@ -79,6 +102,6 @@ function* definitions(pairs: Value, indicator: Value, where: Position): Generato
     const isFunction = body instanceof Sym || ['LAMBDA', 'LABEL'].includes(headOf(body ?? NIL));
     if (!(name instanceof Sym && isFunction) || others.length > 0)
       throw new Fault(`${show(pair, BRIEF)} is not of the form (name (LAMBDA …))`, at);
-    yield { form: listOf([sym('DEFPROP'), name, body, indicator], NIL, at), at };
+    yield { form: listOf([sym('DEFPROP'), name, withFunargs(body), indicator], NIL, at), at };
   }
 }

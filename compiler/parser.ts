@@ -13,7 +13,7 @@ import { END_OF_FILE, SEMICOLON, scan } from '../sexpr/scanner.js';
 import type { Source } from '../sexpr/source.js';
 import { scanStanford } from '../sexpr/stanford-scanner.js';
 import { NIL, Pair, type Position, Sym, sym, type Value } from '../sexpr/value.js';
-import { deckStatements, lispStatements, looksLikeLisp } from './lisp-files.js';
+import { deckStatements, isInSExpressions, lispStatements } from './lisp-files.js';
 import type { Operators } from './operators.js';
 import { isProgramBlock, opened } from './program-block.js';
 
@@ -62,10 +62,9 @@ export class Parser {
 
   *statements(source: Source, notation: Notation, progress: Progress = {}): Generator<Statement> {
     const { dialect } = this.operators;
-    const isLisp =
-      notation === 'lisp' || dialect === 'lisp15' || (dialect === 'stanford' && looksLikeLisp(source.text));
+    const isLisp = isInSExpressions(source, notation, dialect);
     const reader = new Reader(isLisp ? scanLisp(source, dialect) : this.scan(source));
-    const forms = dialect === 'lisp15' ? deckStatements(reader, this.takesForms) : lispStatements(reader);
+    const forms = dialect === 'lisp15' ? deckStatements(reader, source, this.takesForms) : lispStatements(reader);
     for (const statement of isLisp ? forms : this.mlispStatements(reader, source, progress)) {
       this.reader = reader;
       progress.at = statement.at;

@@ -11,15 +11,15 @@ const SAIL = '.↓αβ∧¬επλ.....∞∂⊂⊃∩∪∀∃⊗↔←→≠ �
 const PAGE_DIRECTORY: RegExp = /^\s*(?:perm filename .*\s*)?(?:COMMENT *⊗ +(?:IN)?VALID \d+ PAGES[\s\S]*?^C?⊗;)?/m;
 const LINE_NUMBER: RegExp = /(?<=^\f*)\d{5}(?=\s|$)/gm;
 
-/** Cards that speak to the monitor, or name the job, and the columns that number a card. */
-const CONTROL_CARD: RegExp = /^(?:\*(?: .*)?| *(?:TEST|TST|SET|SETSET|DEBUG)(?: +[^ (].*)?(?=\n(?! *\()))$/gm;
+/** A card for the monitor, which is also a deck's only way to make a remark, and the columns that number a card. */
+const MONITOR_CARD: RegExp = /^\*(?: .*)?$/gm;
 const SEQUENCE_NUMBER: RegExp = /(?<=^.{72})[A-Z\d ]{5}\d{3}$/gm;
 
 const blank = (text: string): string => text.replace(/[^\n]/g, ' ');
 
 /** `text` has `\n` at the ends of its lines. */
 export function cleaned(text: string, dialect: Dialect): string {
-  if (dialect === 'lisp15') return text.replace(SEQUENCE_NUMBER, '').replace(CONTROL_CARD, '');
+  if (dialect === 'lisp15') return text.replace(SEQUENCE_NUMBER, '').replace(MONITOR_CARD, '');
   if (dialect === 'lisp70') return text;
   return withoutLineNumbers(fromSail(text)).replace(PAGE_DIRECTORY, blank);
 }
