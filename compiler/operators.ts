@@ -79,6 +79,19 @@ export function keywordsIn(rules: readonly Rule[]): Keywords {
   return { reserved: [...new Set(keywords.reserved)], quoted: [...new Set(keywords.quoted)] };
 }
 
+/** Whether the parentheses that open here hold no expression or several, as only a call's can. */
+function holdsSeveral(open: Pair): boolean {
+  let depth = 0;
+  for (let cell: Pair | null = open; cell !== null; cell = cellAt(cell.cdr)) {
+    const word = cell.car instanceof Sym ? cell.car.name : '';
+    if (word === '(' || word === '[' || word === '<') depth++;
+    else if (word === ')' || word === ']' || word === '>') depth--;
+    if (depth === 0 || word === ';') return cell === open.cdr;
+    if (word === ',' && depth === 1) return true;
+  }
+  return false;
+}
+
 export class Operators {
   readonly infixes: Map<Value, Infix> = infixesIn(INFIXES);
   readonly prefixes: Map<Value, Prefix> = new Map();
@@ -139,7 +152,10 @@ export class Operators {
     const glued = after !== null && (after.at & GLUED) !== 0;
     if (next.car === sym('(') || (next.car === sym('-') && !glued)) return undefined;
     if (!this.isName(next.car) || after === null || (glued && after.car === sym('('))) return prefix;
-    const joins = this.declaredInfix(next.car) || (this.keywords.has(next.car.name) && this.startsOperand(after.car));
+    if (after.car === sym('(') && holdsSeveral(after)) return prefix;
+    const isBinary = after.car !== sym('(') && this.registry.program.arityOf(next.car) === 2;
+    const mayJoin = this.keywords.has(next.car.name) || (isBinary && !this.prefixes.has(next.car));
+    const joins = this.declaredInfix(next.car) || (mayJoin && this.startsOperand(after.car));
     return joins ? undefined : prefix;
   }
 
@@ -154,7 +170,9 @@ export class Operators {
     if (!this.isName(name) || this.isConnective(name) || car === sym('(')) return undefined;
     const prefix = { name, power: TIGHTEST };
     if (!this.isName(car) || this.isConnective(car)) return this.surelyStartsOperand(car) ? prefix : undefined;
-    const after = cellAt(cdr)?.car ?? car;
+    const following = cellAt(cdr);
+    const after = following?.car ?? car;
+    if (after === sym('(') && holdsSeveral(following as Pair)) return prefix;
     const mayJoin = this.startsOperand(after) || this.surelyStartsOperand(after) || after === VECTOR_MARK;
     const { arityOf } = this.registry.program;
     return !mayJoin || this.prefixes.has(car) || (arityOf(name) === 1 && arityOf(car) !== 2) ? prefix : undefined;

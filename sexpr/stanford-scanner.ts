@@ -1,9 +1,9 @@
 // MLISP as it was written at Stanford. `!` and `:` may be letters, every character beyond ASCII is a token by
 // itself, and DEFINE makes one token stand for another. Quoted data has no aliases, so this follows quotation.
 
-import { Scanner } from './scanner.js';
+import { isDelimiter, Scanner } from './scanner.js';
 import type { Source } from './source.js';
-import { Sym, sym, type Value } from './value.js';
+import { Marked, Sym, sym, type Value } from './value.js';
 
 const NAME: RegExp = /(?:[A-Za-z_!]|\?.)(?:[\w!]|\?.|:(?=[\w!,)]))*/sy;
 const NAME_WITHOUT_COLON: RegExp = /(?:[A-Za-z_!]|\?.)(?:[\w!]|\?.)*/sy;
@@ -33,10 +33,13 @@ class StanfordScanner extends Scanner {
 
   protected override token(): Value {
     if (this.reading === 'quotation') return this.quotedToken();
+    const first = this.text[this.offset];
     const written = this.reading === 'pattern' ? super.token() : this.codeToken();
     const token = this.reading === 'code' ? (this.aliases.get(written) ?? written) : written;
-    this.follow(token instanceof Sym ? token.name : '');
-    return token;
+    this.follow(token instanceof Sym && first !== '?' ? token.name : '');
+    // Written as a name, a sign is one, and must not be taken for a delimiter.
+    const isSignAsName = this.reading === 'code' && token === written && '!?'.includes(first) && isDelimiter(token);
+    return isSignAsName ? new Marked(sym('IDENTIFIER'), token) : token;
   }
 
   protected override startsComment(): boolean {

@@ -56,7 +56,7 @@ describe('stanford', () => {
     expect(mlisp("L←'(A B C); PRINT <L↑2, L↓2, L^1, ¬('DεL), <1>=<1>, 2>; PRINT 2>=1; PRINT 1 < 2;")).toEqual([
       '((A B) (C) (A) T T 2)',
       'T',
-      'A.MLI:1:77: error: expected ">", but found ";"',
+      'A.MLI:1:77: error: expected ";", but found "<"',
     ]);
   });
 
@@ -85,6 +85,16 @@ describe('stanford', () => {
       PRINT F LENGTH LATER F(1);
     END.`;
     expect(mlisp(text)).toEqual(['((1) (A) (1) ((2)) 2)']);
+  });
+
+  test('a space before arguments, and a variable that has the name of a prefix', () => {
+    const text = `BEGIN NEW STR, LAST;
+      EXPR ! (X); <X>;
+      STR ← "A"; LAST ← '(B);
+      PRINT <NOT MEMBER ('A, LAST), STR SEQ "A", CAR APPEND (LAST, LAST), LAST MEMBER (<LAST>) AND 1, !(1)>;
+      TERPRI TERPRI DO: NIL UNTIL NULL LAST ← CDR LAST;
+    END.`;
+    expect(mlisp(text)).toEqual(['(T T B 1 (1))']);
   });
 
   test('PRINT starts its line, and the character variables are there', () => {
