@@ -144,7 +144,7 @@ class Module {
     if (!(name instanceof Sym)) return this.form(name);
     if (this.defined.has(name) || this.exportedByAny.has(name)) return this.variable(name);
     const { registry, library } = this.system;
-    if (registry.primitives.get(name)?.open || name.name.startsWith('_')) return name;
+    if (SPECIAL_FORMS.has(name.name) || registry.primitives.get(name)?.open || name.name.startsWith('_')) return name;
     if (library.family(name).length > 0) return sym(`_${name.name}`);
     return this.isTheCompilers(name) ? name : this.variable(name);
   };
@@ -192,10 +192,10 @@ class Module {
     }
   };
 
-  /** A special form, an ordering, a table of the compiler, or a form that COMPILE has a rule for. */
+  /** An ordering, a table of the compiler, or a form that COMPILE has a rule for. */
   private isTheCompilers(name: Sym): boolean {
     const { builtIn } = this.system.registry;
-    if (SPECIAL_FORMS.has(name.name) || name.name === 'APPEARANCE' || builtIn.has(name)) return true;
+    if (name.name === 'APPEARANCE' || builtIn.has(name)) return true;
     return (builtIn.get(sym('COMPILE')) as Table).rules.some(({ dec: [first] }) => {
       const head = first?.kind === 'list' ? first.items[0] : undefined;
       return head?.kind === 'literal' && head.value === name;
