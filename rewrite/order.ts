@@ -128,7 +128,11 @@ export function bySpecificity(rules: readonly Rule[], prefix: boolean, rankOf: R
 }
 
 function split({ threads, inStep }: Group, prefix: boolean): (Group | Trial)[] {
-  if (threads.length <= 1 || threads[0].next === threads[0].places.length) {
+  const going = threads.filter(({ next, places }) => next < places.length);
+  // An ALT or an AND is one place even when it holds a list, so rules of equal ranks need not end together.
+  if (going.length > 0 && going.length < threads.length)
+    return [going, threads.filter((thread) => !going.includes(thread))].map((part) => ({ threads: part, inStep }));
+  if (threads.length <= 1 || going.length === 0) {
     return threads.map(({ rule, places }) => (searchesInOrder(places, prefix) ? { rule } : { contest: [rule] }));
   }
   if (threads.some((thread) => here(thread).segment !== undefined)) return splitAtSegment({ threads, inStep }, prefix);

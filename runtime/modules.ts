@@ -6,8 +6,8 @@ import type { Statement } from '../compiler/parser.js';
 import { SPECIAL_FORMS } from '../compiler/primitives.js';
 import type { Table } from '../rewrite/table.js';
 import { Fault } from '../sexpr/fault.js';
-import { headOf, itemsOf, nth } from '../sexpr/list.js';
-import { isIdentifier, scan } from '../sexpr/scanner.js';
+import { cellAt, headOf, itemsOf, nth } from '../sexpr/list.js';
+import { isIdentifier, SEMICOLON, scan } from '../sexpr/scanner.js';
 import type { Source } from '../sexpr/source.js';
 import { NIL, Pair, type Position, Sym, sym, T, type Value } from '../sexpr/value.js';
 import type { Owner } from './backtrace.js';
@@ -15,6 +15,7 @@ import type { System } from './system.js';
 
 type Rename = (value: Value) => Value;
 
+const MODULE: Sym = sym('MODULE');
 const DEFINERS: ReadonlySet<string> = new Set(['EXPR', 'FEXPR', 'LEXPR', 'MACRO', 'FUNCTION', 'OF', 'DE', 'DF', 'DM']);
 const DEFINITIONS: ReadonlySet<string> = new Set(['DE', 'DF', 'DM', 'RULES']);
 
@@ -36,8 +37,7 @@ export class Modules {
     let module: Module | undefined;
     for (const statement of statements) {
       const { form, at } = statement;
-      if (headOf(form) === 'MODULE' && this.system.names.isBuiltIn(sym('MODULE')))
-        module = this.open(statement, source);
+      if (headOf(form) === 'MODULE' && this.system.names.isBuiltIn(MODULE)) module = this.open(statement, source);
       else if (module === undefined) yield statement;
       else if (!module.givesWay(form)) yield { form: module.form(form), at };
     }
@@ -51,15 +51,19 @@ export class Modules {
     const module = this.all.get(name) ?? new Module(name, this.exported, this.system);
     this.all.set(name, module);
     for (const each of exports) for (const set of [this.exported, module.exports]) set.add(each);
-    for (const each of definedIn(source)) module.defined.add(each);
+    for (const each of definedIn(source, at)) module.defined.add(each);
     this.sources.add(source);
     return module;
   }
 }
 
 /** A function may be used above its definition, so the file is skimmed for the names that it defines. */
-function definedIn(source: Source): Sym[] {
-  const tokens = itemsOf(scan(source));
+function definedIn(source: Source, from: Position): Sym[] {
+  const tokens: Value[] = [];
+  for (let cell = cellAt(scan(source)); cell !== null; cell = cellAt(cell.cdr)) {
+    if (cell.car === MODULE && tokens.at(-1) === SEMICOLON) break;
+    if (cell.at > from) tokens.push(cell.car);
+  }
   const spelt = (index: number): string => (tokens[index] instanceof Sym ? tokens[index].name : '');
   return tokens.filter(
     (token, i): token is Sym =>
