@@ -28,18 +28,21 @@ function randomInteger({ below, pick }) {
 }
 
 function randomFloat({ below, pick }, lowest = 0, exponents = 256) {
-  const fraction = 2 ** 26 + pick([0, 1, 2 ** 26 - 1, below(2 ** 26), below(2 ** 26), below(2 ** 26), below(64) * 2 ** 20]);
+  const fraction =
+    2 ** 26 + pick([0, 1, 2 ** 26 - 1, below(2 ** 26), below(2 ** 26), below(2 ** 26), below(64) * 2 ** 20]);
   return Float.of((lowest + below(exponents)) * 2 ** 27 + fraction);
 }
 
 const signed = (random, float) => (random.below(2) ? float : negateFloat(float));
 const truth = (holds) => (holds ? 'T' : 'NIL');
-const lisp = (item) => (Array.isArray(item) ? `(${item.map(lisp).join(' ')})` : item instanceof Float ? floatToText(item) : item);
+const lisp = (item) =>
+  Array.isArray(item) ? `(${item.map(lisp).join(' ')})` : item instanceof Float ? floatToText(item) : item;
 
 /** The line that the function F prints for each list of arguments. */
 function results(definition, cases, options = {}) {
   const calls = [];
-  for (let i = 0; i < cases.length; i += 500) calls.push(`FOR NEW C IN '${lisp(cases.slice(i, i + 500))} DO PRINT APPLY('F, C);`);
+  for (let i = 0; i < cases.length; i += 500)
+    calls.push(`FOR NEW C IN '${lisp(cases.slice(i, i + 500))} DO PRINT APPLY('F, C);`);
   return printed([definition, ...calls].join('\n'), options).split('\n');
 }
 
@@ -59,12 +62,20 @@ describe.each([
   ['at -O0', { optimise: false }],
 ])('integers, %s', (_name, options) => {
   const random = generator(70);
-  const pairs = [...pairsOf(EDGES), ...Array.from({ length: 1500 }, () => [randomInteger(random), randomInteger(random)])];
+  const pairs = [
+    ...pairsOf(EDGES),
+    ...Array.from({ length: 1500 }, () => [randomInteger(random), randomInteger(random)]),
+  ];
   const exact = (x, y) => [x + y, x - y, x * y, y === 0n ? 'NIL' : [x / y, x % y], [x < y, x <= y, x === y].map(truth)];
 
   test('arithmetic is exact on operands from conses, and on operands in variables', () => {
     const operations = 'EXPR G(X, Y); <X + Y, X - Y, X * Y, Y ≠ 0 ∧ <X / Y, REMAINDER(X, Y)>, <X < Y, X ≤ Y, X = Y>>;';
-    agree(`${operations} EXPR F(X, Y); <G(X, Y), G(X + 0, Y + 0)>;`, pairs, (x, y) => [exact(x, y), exact(x, y)], options);
+    agree(
+      `${operations} EXPR F(X, Y); <G(X, Y), G(X + 0, Y + 0)>;`,
+      pairs,
+      (x, y) => [exact(x, y), exact(x, y)],
+      options,
+    );
   });
 
   test('a result equals the same number from the compiler, so it has the one right form', () => {
@@ -75,9 +86,17 @@ describe.each([
 
   test('constant operands give the same', () => {
     const constants = [1n, 7n, -1n, -4096n, -4097n, 102399n, 102400n, WORD - 1n, -WORD];
-    const body = constants.map((c) => `<X + ${c}, X - ${c}, ${c} - X, X * ${c}, X / ${c}, REMAINDER(X, ${c}), X < ${c}, X = ${c}>`);
-    const expected = (x) => constants.map((c) => [x + c, x - c, c - x, x * c, x / c, x % c, truth(x < c), truth(x === c)]);
-    agree(`EXPR F(X); <${body}>;`, EDGES.map((x) => [x]), expected, options);
+    const body = constants.map(
+      (c) => `<X + ${c}, X - ${c}, ${c} - X, X * ${c}, X / ${c}, REMAINDER(X, ${c}), X < ${c}, X = ${c}>`,
+    );
+    const expected = (x) =>
+      constants.map((c) => [x + c, x - c, c - x, x * c, x / c, x % c, truth(x < c), truth(x === c)]);
+    agree(
+      `EXPR F(X); <${body}>;`,
+      EDGES.map((x) => [x]),
+      expected,
+      options,
+    );
   });
 
   test('declared integers give the exact result, or an error if it does not fit', () => {
@@ -89,7 +108,13 @@ describe.each([
         return 'NIL';
       }
     };
-    const operators = { '+': (x, y) => x + y, '-': (x, y) => x - y, '*': (x, y) => x * y, '/': (x, y) => x / y, REMAINDER: (x, y) => x % y };
+    const operators = {
+      '+': (x, y) => x + y,
+      '-': (x, y) => x - y,
+      '*': (x, y) => x * y,
+      '/': (x, y) => x / y,
+      REMAINDER: (x, y) => x % y,
+    };
     const words = [0n, 1n, 2n, 4097n, 102400n, 2n ** 34n, WORD - 1n, WORD].flatMap((n) => [n, -n]).filter(fits);
     const constants = [1n, -1n, 2n, 8n, -2n];
     const forms = Object.entries(operators).flatMap(([name, compute]) => [
@@ -129,7 +154,9 @@ test('arithmetic survives a collection at every allocation', () => {
   const { session } = run('EXPR F(X, Y); <X * Y, X / Y, X - Y, X / 4000000000, FLOAT(Y) * 1.5>;');
   const [x, y] = [-(3n ** 50n), 7n ** 15n];
   stress(session).run(`PRINT F(${x}, ${y});`);
-  expect(session.output.trim()).toBe(lisp([x * y, x / y, x - y, x / 4000000000n, floatFromNumber(floatToNumber(floatFromNumber(Number(y))) * 1.5)]));
+  expect(session.output.trim()).toBe(
+    lisp([x * y, x / y, x - y, x / 4000000000n, floatFromNumber(floatToNumber(floatFromNumber(Number(y))) * 1.5)]),
+  );
 });
 
 describe('floats', () => {
@@ -145,17 +172,28 @@ describe('floats', () => {
 
   test('are read from any numeral as the compiler reads them', () => {
     const digits = () => Array.from({ length: 1 + random.below(14) }, () => random.below(10)).join('');
-    const texts = Array.from({ length: 500 }, () => `${digits()}${random.pick(['', `.${digits()}`])}E${random.below(45) - 22}`);
-    agree('EXPR F(TEXT, X); READLIST(<TEXT>) = X;', texts.map((text) => [`"${text}"`, text]), () => 'T');
+    const texts = Array.from(
+      { length: 500 },
+      () => `${digits()}${random.pick(['', `.${digits()}`])}E${random.below(45) - 22}`,
+    );
+    agree(
+      'EXPR F(TEXT, X); READLIST(<TEXT>) = X;',
+      texts.map((text) => [`"${text}"`, text]),
+      () => 'T',
+    );
   });
 
   test('convert to and from integers, and compare with them exactly', () => {
     const integers = [...EDGES, ...Array.from({ length: 300 }, () => randomInteger(random) % 10n ** 38n)];
     const nearest = (n) => (n < 0n ? negateFloat(floatFromDecimal(-n, 0)) : floatFromDecimal(n, 0));
-    agree('EXPR F(N); <FLOAT(N), FIX(FLOAT(N)), N < FLOAT(N), FLOAT(N) ≤ N, N + 0.0>;', integers.map((n) => [n]), (n) => {
-      const back = BigInt(value(nearest(n)));
-      return [nearest(n), back, truth(n < back), truth(back <= n), nearest(n)];
-    });
+    agree(
+      'EXPR F(N); <FLOAT(N), FIX(FLOAT(N)), N < FLOAT(N), FLOAT(N) ≤ N, N + 0.0>;',
+      integers.map((n) => [n]),
+      (n) => {
+        const back = BigInt(value(nearest(n)));
+        return [nearest(n), back, truth(n < back), truth(back <= n), nearest(n)];
+      },
+    );
   });
 
   const some = (lowest, exponents) => () => signed(random, randomFloat(random, lowest, exponents));
