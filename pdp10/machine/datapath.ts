@@ -3,7 +3,7 @@
 // The interpreter's Datapath leaves the instruction's fields as variables, the translator's supplies them as
 // constants, and the listing's adds up the times and throws the code away.
 //
-// One rule binds descriptions: `cell`, `resolve`, `claim` and `rarely` come before the first change of state.
+// One rule binds descriptions: `cell`, `resolve`, `claim`, `rarely` and `rulesOut` come before the first change of state.
 // Translated code may abandon the instruction at any of them, and the interpreter then runs it from the start.
 
 import { CORE, FLAGS, GUARDS } from './layout.js';
@@ -103,7 +103,7 @@ export abstract class Datapath {
 
   /**
    * The address calculation, for an instruction word, an indirect word or a byte pointer.
-   * `unlessPlain` comes first if the word is indexed or indirect.
+   * With `unlessPlain` the word is seldom indexed or indirect, and that comes first if it is.
    */
   resolve(word: Value, unlessPlain?: () => void): { address: Value; lastWord: Value } {
     const lastWord = this.variable(word);
@@ -127,10 +127,12 @@ export abstract class Datapath {
         return applyIndex();
       });
     };
-    this.when(word.and(INDIRECT + INDEX), () => {
+    const calculate = (): void => {
       unlessPlain?.();
       this.rarely(applyIndex(), followChain);
-    });
+    };
+    if (unlessPlain) this.unusually(word.and(INDIRECT + INDEX), calculate);
+    else this.when(word.and(INDIRECT + INDEX), calculate);
     return { address, lastWord };
   }
 
@@ -178,6 +180,18 @@ export abstract class Datapath {
   /** Like `when`, for a case that translated code leaves to the interpreter. */
   rarely(condition: Value, body: () => void): void {
     this.when(condition, body);
+  }
+
+  /**
+   * Whether the rest of the description may ignore this case. Translated code leaves it to the interpreter,
+   * unless that has already met an unusual case at the same address.
+   */
+  rulesOut(_unusual: Value): boolean {
+    return false;
+  }
+
+  unusually(condition: Value, body: () => void): void {
+    if (!this.rulesOut(condition)) this.when(condition, body);
   }
 
   /** Like `when`, for a case that is the exception to the one whose time a listing shows. */

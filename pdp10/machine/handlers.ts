@@ -13,10 +13,12 @@ import {
   SLICE,
   Status,
   TRAP_PUSHDOWN,
+  UNUSUAL,
 } from './layout.js';
 import { compileModule, type FunctionCode } from './wasm/encoding.js';
 import { FunctionBuilder } from './wasm/function-builder.js';
 import { constant, Element, type Local, type Value } from './wasm/value.js';
+import { RIGHT } from './word.js';
 
 /** A handler returns an address in the low 18 bits, a Status above it, and above that the time that it took. */
 export const STATUS_SHIFT = 18;
@@ -35,6 +37,11 @@ export class InterpretingDatapath extends Datapath {
   execute(address: Value): void {
     this.destination = address;
     this.report(Status.execute);
+  }
+
+  override rulesOut(unusual: Value): boolean {
+    this.when(unusual, () => this.code.store(new Element(UNUSUAL, this.next.sub(1).and(RIGHT)), 1));
+    return false;
   }
 
   override halt(): void {

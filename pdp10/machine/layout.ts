@@ -23,8 +23,8 @@ export const OVERWRITTEN = 2;
 export const ENTRIES = allocate(2, MEMORY_WORDS);
 /** Non-zero where a computed jump, or a jump out of a region, has found no entry. */
 export const LANDINGS = allocate(0, MEMORY_WORDS);
-/** Non-zero for an instruction whose computed address has been seen to be an accumulator. */
-export const ALIASING = allocate(0, MEMORY_WORDS);
+/** Non-zero for an instruction that has met an unusual case, such as a computed address that is an accumulator. */
+export const UNUSUAL = allocate(0, MEMORY_WORDS);
 /** How often the interpreter has run each word. */
 export const HEAT = allocate(1, MEMORY_WORDS);
 /** Code that has run this often by the time that something else is hot will probably be hot soon. */
@@ -64,7 +64,7 @@ export const RESUME_TIME = allocate(3);
 export const OVERWRITTEN_FROM = allocate(2);
 export const OVERWRITTEN_TO = allocate(2);
 export const TRAP_PUSHDOWN = allocate(2);
-/** How many times one region has led straight to another, and the two entries of the last such crossing. */
+/** How many times one region has led straight to another or to the interpreter, and the entries of the last such crossing. */
 export const CROSSINGS = allocate(2);
 export const CROSSED_FROM = allocate(2);
 export const CROSSED_TO = allocate(2);

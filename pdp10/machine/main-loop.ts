@@ -5,7 +5,6 @@
 import { FETCH, LONGEST_CHAIN } from './datapath.js';
 import { InterpretingDatapath, STATUS_SHIFT, TIME_SHIFT } from './handlers.js';
 import {
-  ALIASING,
   CORE,
   CROSSED_FROM,
   CROSSED_TO,
@@ -26,6 +25,7 @@ import {
   STATUS,
   Status,
   SUBJECT,
+  UNUSUAL,
   WARM,
   WARM_COUNT,
   WARM_LIST,
@@ -90,9 +90,7 @@ export class MainLoop extends InterpretingDatapath {
       const previous = this.let(entry);
       this.set(entry, new Element(ENTRIES, pc));
       code.when(entry, () => {
-        code.store(new Element(CROSSINGS), new Element(CROSSINGS).add(1));
-        code.store(new Element(CROSSED_FROM), previous);
-        code.store(new Element(CROSSED_TO), entry);
+        this.countCrossing(previous, entry);
         code.branch(again);
       });
       code.store(new Element(LANDINGS, pc), 1);
@@ -100,6 +98,14 @@ export class MainLoop extends InterpretingDatapath {
     });
     code.close();
     code.branchIf(isOutOfFuel, top);
+    this.countCrossing(entry, entry);
+  }
+
+  private countCrossing(from: Value, to: Value): void {
+    const { code } = this;
+    code.store(new Element(CROSSINGS), new Element(CROSSINGS).add(1));
+    code.store(new Element(CROSSED_FROM), from);
+    code.store(new Element(CROSSED_TO), to);
   }
 
   override refuse(): void {
@@ -129,8 +135,8 @@ export class MainLoop extends InterpretingDatapath {
       this.when(new Element(INSTALLED, opcode).isZero(), () => this.awaitHandler());
       this.chargeAccess(FETCH, source);
       const { address, lastWord } = this.resolve(word);
-      const isAliasing = address.lt(ACCUMULATORS).and(lastWord.ne(word));
-      this.when(isAliasing, () => code.store(new Element(ALIASING, pc), 1));
+      const isUnusual = address.lt(ACCUMULATORS).and(lastWord.ne(word));
+      this.when(isUnusual, () => code.store(new Element(UNUSUAL, pc), 1));
       code.callTable(returned, opcode, word, address, lastWord, pc.add(1).and(RIGHT));
       this.charge(returned.sar(TIME_SHIFT));
       this.set(source, returned.and(RIGHT));

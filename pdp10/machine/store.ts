@@ -1,7 +1,6 @@
 // One machine's WebAssembly memory and function table, with the host's views of them.
 
 import {
-  ALIASING,
   CARRY_FLAGS,
   CORE,
   ENTRIES,
@@ -11,6 +10,7 @@ import {
   LANDINGS,
   MEMORY_PAGES,
   OPCODES,
+  UNUSUAL,
   WARM_LIST,
   WARM_LIST_LENGTH,
 } from './layout.js';
@@ -32,7 +32,7 @@ export class Store {
   readonly guards = new Uint8Array(this.memory.buffer, GUARDS.offset, MEMORY_WORDS);
   readonly entries = new Uint32Array(this.memory.buffer, ENTRIES.offset, MEMORY_WORDS);
   readonly landings = new Uint8Array(this.memory.buffer, LANDINGS.offset, MEMORY_WORDS);
-  readonly aliasing = new Uint8Array(this.memory.buffer, ALIASING.offset, MEMORY_WORDS);
+  readonly unusual = new Uint8Array(this.memory.buffer, UNUSUAL.offset, MEMORY_WORDS);
   readonly heat = new Uint16Array(this.memory.buffer, HEAT.offset, MEMORY_WORDS);
   readonly warmList = new Uint32Array(this.memory.buffer, WARM_LIST.offset, WARM_LIST_LENGTH);
   readonly installed = new Uint8Array(this.memory.buffer, INSTALLED.offset, OPCODES);

@@ -32,6 +32,11 @@ function product(m: Datapath, operand: Value): { high: Value; low: Value } {
   m.rarely(a.eq(-SIGN), () => m.set(a, SIGN));
   const b = m.let(signed(operand));
   chargeMultiplierSteps(m, operand, 35);
+  // An immediate operand cannot take the product past 64 bits.
+  if (b.known !== undefined && Math.abs(b.known) <= RIGHT) {
+    const low = m.let(a.mul(b));
+    return { high: low.sar(35), low };
+  }
   const high = a.mul(b.sar(18)).add(a.mul(b.and(RIGHT)).sar(18));
   return { high: m.let(high.sar(17)), low: m.let(a.mul(b)) };
 }

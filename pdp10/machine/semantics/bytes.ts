@@ -62,7 +62,7 @@ function transferByte(m: Datapath, { time, move }: Transfer, pointer: Value, cel
 
 const inPlace = (transfer: Transfer) => (m: Datapath) => {
   const pointer = m.read();
-  transferByte(m, transfer, pointer, m.cell(transfer.access, m.resolve(pointer).address));
+  transferByte(m, transfer, pointer, m.cell(transfer.access, m.resolve(pointer, () => {}).address));
 };
 
 const afterIncrement = (transfer: Transfer) => (m: Datapath) => {

@@ -2,8 +2,8 @@
 
 import { type Access, type Datapath, type Instruction, instruction, MODIFY, READ } from '../datapath.js';
 import { CARRY_FLAGS } from '../layout.js';
-import { Element, type Operand, toValue, type Value } from '../wasm/value.js';
-import { RIGHT, WORD } from '../word.js';
+import { constant, Element, type Value } from '../wasm/value.js';
+import { Flag, RIGHT, WORD } from '../word.js';
 
 /** The low two bits of most opcodes, with the letter that they add to the mnemonic. */
 export type Mode = '' | 'I' | 'M' | 'B';
@@ -56,9 +56,20 @@ function adder(m: Datapath, a: Value, b: Value, carryIn: number): Value {
   return m.let(sum.and(WORD));
 }
 
-/** These two set the carry and overflow flags. */
-export const add = (m: Datapath, a: Value, b: Operand): Value => adder(m, a, toValue(b), 0);
-export const subtract = (m: Datapath, a: Operand, b: Value): Value => adder(m, toValue(a), complement(b), 1);
+/** This and the next two set the carry and overflow flags. Usually `b` is positive and the sign stays, which settles them. */
+export function add(m: Datapath, a: Value, b: Value): Value {
+  const sum = m.let(a.add(b));
+  return m.rulesOut(a.xor(sum).shr(35)) ? sum : adder(m, a, b, 0);
+}
+
+export function subtract(m: Datapath, a: Value, b: Value): Value {
+  const difference = m.let(a.sub(b));
+  if (!m.rulesOut(a.xor(difference).shr(35))) return adder(m, a, complement(b), 1);
+  m.raise(Flag.carry0 | Flag.carry1);
+  return difference;
+}
+
+export const negate = (m: Datapath, word: Value): Value => adder(m, constant(0), complement(word), 1);
 
 /** The multiplier takes an extra step wherever two neighbouring bits among its low `bits` differ. */
 export function chargeMultiplierSteps(m: Datapath, multiplier: Value, bits: number): void {

@@ -3,7 +3,7 @@
 import { type Datapath, type Flow, type Instruction, instruction, MODIFY } from '../datapath.js';
 import { constant, type Value } from '../wasm/value.js';
 import { WORD } from '../word.js';
-import { add, isNegative } from './common.js';
+import { add, isNegative, subtract } from './common.js';
 
 type Condition = (a: Value, b: Value) => Value;
 
@@ -46,15 +46,15 @@ function copyToAc(m: Datapath, word: Value): [Value] {
   return [word];
 }
 
-function stepAc(m: Datapath, step: number): [Value] {
-  const word = add(m, m.ac(), step);
+function stepAc(m: Datapath, step: typeof add): [Value] {
+  const word = step(m, m.ac(), constant(1));
   m.setAc(word);
   return [word];
 }
 
-function stepMemory(m: Datapath, step: number): [Value] {
+function stepMemory(m: Datapath, step: typeof add): [Value] {
   const cell = m.cell(MODIFY);
-  const word = add(m, cell.get(), step);
+  const word = step(m, cell.get(), constant(1));
   cell.set(word);
   return copyToAc(m, word);
 }
@@ -68,7 +68,6 @@ const addOneToBothHalves = (jumps: (word: Value) => Value) => (m: Datapath) => {
 };
 
 const isPositive = (word: Value): Value => isNegative(word).isZero();
-const MINUS_ONE = WORD;
 
 export const COMPARISONS: readonly Instruction[] = [
   instruction(0o252, 'AOBJP', addOneToBothHalves(isPositive), 'branch'),
@@ -77,8 +76,8 @@ export const COMPARISONS: readonly Instruction[] = [
   ...family(0o310, 'CAM', 1640, 'skip', (m) => [m.ac(), m.read()]),
   ...family(0o320, 'JUMP', 1640, 'branch', (m) => [m.ac()]),
   ...family(0o330, 'SKIP', 1500, 'skip', (m) => copyToAc(m, m.read())),
-  ...family(0o340, 'AOJ', 1640, 'branch', (m) => stepAc(m, 1)),
-  ...family(0o350, 'AOS', 1500, 'skip', (m) => stepMemory(m, 1)),
-  ...family(0o360, 'SOJ', 1640, 'branch', (m) => stepAc(m, MINUS_ONE)),
-  ...family(0o370, 'SOS', 1500, 'skip', (m) => stepMemory(m, MINUS_ONE)),
+  ...family(0o340, 'AOJ', 1640, 'branch', (m) => stepAc(m, add)),
+  ...family(0o350, 'AOS', 1500, 'skip', (m) => stepMemory(m, add)),
+  ...family(0o360, 'SOJ', 1640, 'branch', (m) => stepAc(m, subtract)),
+  ...family(0o370, 'SOS', 1500, 'skip', (m) => stepMemory(m, subtract)),
 ];

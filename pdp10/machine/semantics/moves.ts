@@ -3,7 +3,7 @@
 import { type Datapath, type Instruction, instruction, MODIFY, READ, WRITE } from '../datapath.js';
 import { constant, type Value } from '../wasm/value.js';
 import { ACCUMULATORS, Flag, LEFT, RIGHT, SIGN, WORD } from '../word.js';
-import { leftOf, rightOf, signed, subtract, swapped } from './common.js';
+import { leftOf, negate, rightOf, signed, swapped } from './common.js';
 
 interface Move {
   /** Nanoseconds in the modes that load AC, that store AC, and that change memory in place. */
@@ -88,16 +88,17 @@ function blockTransfer(m: Datapath): void {
   const from = m.variable(leftOf(pointers));
   const to = m.variable(rightOf(pointers));
   const last = m.let(m.e.max(to));
-  m.claim(to, last);
-
   const count = m.let(last.sub(to).add(1));
   const accumulatorsFrom = (first: Value): Value => constant(ACCUMULATORS).sub(first).max(0).min(count);
   const afterWrapping = from.add(count).sub(RIGHT + 1);
-  const accumulatorsRead = accumulatorsFrom(from).add(m.let(afterWrapping.max(0)).min(ACCUMULATORS));
-  m.charge(1195);
-  m.charge(m.e.ge(ACCUMULATORS).mul(180));
+  m.unusually(from.min(to).min(m.e).lt(ACCUMULATORS).or(afterWrapping.gt(0)), () => {
+    const accumulatorsRead = accumulatorsFrom(from).add(m.let(afterWrapping.max(0)).min(ACCUMULATORS));
+    m.charge(m.e.lt(ACCUMULATORS).mul(-180));
+    m.charge(accumulatorsRead.mul(READ.accumulator - READ.core).add(accumulatorsFrom(to).mul(15)));
+  });
+  m.claim(to, last);
+  m.charge(1195 + 180);
   m.charge(count.mul(READ.core + 1525));
-  m.charge(accumulatorsRead.mul(READ.accumulator - READ.core).add(accumulatorsFrom(to).mul(15)));
 
   m.repeat(() => {
     m.store(to, m.load(from));
@@ -110,7 +111,7 @@ function blockTransfer(m: Datapath): void {
 export const MOVES: readonly Instruction[] = [
   ...moves(0o200, 'MOVE', { times: PLAIN_TIMES, result: (_, word) => word }),
   ...moves(0o204, 'MOVS', { times: PLAIN_TIMES, result: (_, word) => swapped(word) }),
-  ...moves(0o210, 'MOVN', { times: NEGATING_TIMES, result: (m, word) => subtract(m, 0, word) }),
+  ...moves(0o210, 'MOVN', { times: NEGATING_TIMES, result: (m, word) => negate(m, word) }),
   ...moves(0o214, 'MOVM', { times: NEGATING_TIMES, result: magnitude }),
   instruction(0o250, 'EXCH', exchange),
   instruction(0o251, 'BLT', blockTransfer),

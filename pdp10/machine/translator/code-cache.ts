@@ -18,6 +18,8 @@ export interface Installed extends Extent {
   /** Its place in the function table. */
   readonly slot: number;
   readonly sources: ReadonlySet<number>;
+  /** Its instructions that leave unusual cases to the interpreter. */
+  readonly hopeful: readonly number[];
   /** An estimate of the crossings between this region and each of its neighbours. */
   readonly traffic: Map<Installed, number>;
 }
@@ -49,7 +51,8 @@ export class CodeCache {
 
     const addresses = region.steps.map((step) => step.address);
     const sources = new Set(region.steps.flatMap((step) => step.sources));
-    const installed: Installed = { slot, addresses, entries, sources, traffic: new Map() };
+    const hopeful = region.steps.filter((step) => !step.isUnusual).map((step) => step.address);
+    const installed: Installed = { slot, addresses, entries, sources, hopeful, traffic: new Map() };
     this.bySlot.set(slot, installed);
     entries.forEach((address, label) => {
       store.entries[address] = slot * 2 ** SLOT_SHIFT + label;

@@ -9,7 +9,7 @@
 // within the region never leaves it. Between two fuel checks control only moves forward. Fuel for as many
 // instructions as the region has is therefore enough, and an instruction limit is never overshot.
 
-import { ENTRIES, FLAGS, INTERPRET, SLOT_SHIFT } from '../layout.js';
+import { ENTRIES, INTERPRET, SLOT_SHIFT } from '../layout.js';
 import type { FunctionCode } from '../wasm/encoding.js';
 import { FunctionBuilder, type Label } from '../wasm/function-builder.js';
 import { constant, Element, type Local, type Value } from '../wasm/value.js';
@@ -32,6 +32,7 @@ interface Target {
 }
 
 const ALWAYS = constant(1);
+const POPJ = 0o263;
 
 function accumulatorsNamedBy(word: number): number {
   const { ac, index, y } = fieldsOf(word);
@@ -53,6 +54,8 @@ class Generator {
   private readonly labelOfEntry: Map<number, number>;
   private readonly blocks = new Map<number, Target>();
   private readonly loops = new Map<number, Target>();
+  /** A stack pointer stays in its local through calls and returns. */
+  private readonly atDispatch: Knowledge;
   private exit!: Label;
   private dispatch!: Label;
 
@@ -71,6 +74,8 @@ class Generator {
       this.leaveIf(condition, this.address + INTERPRET),
     );
     this.structure = structureOf(region);
+    const popj = region.steps.flatMap(({ words }) => words.map(fieldsOf)).find(({ opcode }) => opcode === POPJ);
+    this.atDispatch = { ...NOTHING_KNOWN, cached: popj ? 1 << popj.ac : 0 };
     this.labelOfEntry = new Map([...this.structure.entries].map((address, label) => [address, label]));
   }
 
@@ -81,14 +86,15 @@ class Generator {
     this.lookUp(destination);
     code.valueBlock(exit, (label) => {
       this.exit = label;
-      code.yieldIf(new Element(FLAGS).and(Flag.firstPartDone * HALF), label, destination.or(INTERPRET));
+      code.yieldIf(registers.flags.and(Flag.firstPartDone * HALF), label, destination.or(INTERPRET));
+      registers.become(this.atDispatch);
       this.dispatch = code.openLoop();
       code.set(this.variableTime, 0);
       const elsewhere = code.openBlock();
       code.yieldIf(registers.isLowOnFuel(), this.exit, destination.or(INTERPRET));
       this.openBlocks(0, RIGHT);
       const targets = entries.map((address) => this.blocks.get(address) as Target);
-      for (const target of targets) target.known = NOTHING_KNOWN;
+      for (const target of targets) target.known = this.atDispatch;
       code.branchTable(
         this.entryLabel,
         targets.map((target) => target.label),
@@ -134,7 +140,7 @@ class Generator {
 
   /** The accumulators that a loop names are loaded before it, and stay in their locals as it goes round. */
   private generateLoop(head: number, last: number): void {
-    let cached = 0;
+    let { cached } = this.atDispatch;
     for (let i = this.position; this.steps[i]?.address <= last; i++) {
       for (const word of this.steps[i].words) cached |= accumulatorsNamedBy(word);
     }
@@ -186,7 +192,7 @@ class Generator {
     const { code, destination } = this;
     const address = target.known;
     if (address === undefined) {
-      this.branchIf(condition, this.dispatch, NOTHING_KNOWN, () => {
+      this.branchIf(condition, this.dispatch, this.atDispatch, () => {
         code.set(destination, target);
         this.lookUp(destination);
       });
@@ -198,7 +204,7 @@ class Generator {
       const known = address > this.address ? this.meet(structured) : (structured.known as Knowledge);
       this.branchIf(condition, structured.label, known);
     } else if (entryLabel !== undefined) {
-      this.branchIf(condition, this.dispatch, NOTHING_KNOWN, () => {
+      this.branchIf(condition, this.dispatch, this.atDispatch, () => {
         code.set(destination, address);
         code.set(this.entryLabel, entryLabel);
       });

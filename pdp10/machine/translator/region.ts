@@ -16,8 +16,8 @@ export interface Profile {
   isVolatile(address: number): boolean;
   /** Whether control is known to arrive here from outside the region or by a computed jump. */
   isLanding(address: number): boolean;
-  /** Whether this instruction's computed address has been seen to be an accumulator. */
-  isAliasing(address: number): boolean;
+  /** Whether this instruction has met an unusual case, such as a computed address that is an accumulator. */
+  isUnusual(address: number): boolean;
 }
 
 /** One instruction of a region. */
@@ -27,8 +27,8 @@ export interface Step {
   readonly words: readonly number[];
   /** The addresses whose contents the translation relies on. */
   readonly sources: readonly number[];
-  /** Whether to allow in line for a computed address being an accumulator. */
-  readonly isAliasing: boolean;
+  /** Whether to allow for those cases in line. */
+  readonly isUnusual: boolean;
   /** Where it can go directly. */
   readonly successors: readonly number[];
   /** Where control is expected to turn up later, by a return or from the interpreter. */
@@ -45,7 +45,7 @@ export interface Region {
 const after = (address: number, distance: number): number => (address + distance) & RIGHT;
 
 function interpreted(address: number, sources: number[], resumptions = [after(address, 1), after(address, 2)]): Step {
-  return { address, words: [], sources, isAliasing: false, successors: [], resumptions };
+  return { address, words: [], sources, isUnusual: false, successors: [], resumptions };
 }
 
 function successorsOf(flow: Flow, address: number, target: number | undefined): number[] {
@@ -75,7 +75,7 @@ function decode(profile: Profile, address: number, source = address, outer?: Ste
     address,
     words,
     sources,
-    isAliasing: profile.isAliasing(address),
+    isUnusual: profile.isUnusual(address),
     successors: successorsOf(flow, address, target),
     resumptions: flow === 'call' || flow === 'call-after' ? [after(address, 1)] : [],
   };

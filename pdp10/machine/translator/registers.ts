@@ -4,7 +4,7 @@
 // leaving a region costs nothing, and a local is only a way to save a load.
 // The instruction count and the time are added up while translating, and reach their locals only where paths meet.
 
-import { CORE, ELAPSED, FUEL } from '../layout.js';
+import { CORE, ELAPSED, FLAGS, FUEL } from '../layout.js';
 import type { FunctionBuilder } from '../wasm/function-builder.js';
 import { Element, type Local, type Value } from '../wasm/value.js';
 import { ACCUMULATORS } from '../word.js';
@@ -33,12 +33,15 @@ export class Registers {
   /** The fuel to spare, above TIME_BITS bits of elapsed time. One local leaves V8 a register more. */
   private readonly meter: Local;
   private readonly accumulators: readonly Local[];
+  /** Every addition may raise some, so they go back to memory only on the way out. */
+  readonly flags: Local;
 
   constructor(
     private readonly code: FunctionBuilder,
     private readonly leastFuel: number,
   ) {
     this.meter = code.variable(new Element(FUEL).sub(leastFuel).shl(TIME_BITS));
+    this.flags = code.variable(new Element(FLAGS));
     this.accumulators = Array.from({ length: ACCUMULATORS }, () => code.variable());
   }
 
@@ -111,6 +114,7 @@ export class Registers {
     const { code } = this;
     this.addTime(exit.shr(RESULT_BITS + INSTRUCTION_BITS));
     const uncounted = exit.shr(RESULT_BITS).and(MOST_UNCOUNTED);
+    code.store(new Element(FLAGS), this.flags);
     code.store(new Element(FUEL), this.meter.sar(TIME_BITS).add(this.leastFuel).sub(uncounted));
     code.store(new Element(ELAPSED), new Element(ELAPSED).add(this.meter.and(2 ** TIME_BITS - 1)));
     return exit.and(2 ** RESULT_BITS - 1);

@@ -20,7 +20,7 @@ export class TranslatingDatapath extends Datapath {
   private pendingWords: number[] = [];
   private taken: Jump | undefined;
   private hasVariableTime = false;
-  private isAliasing = false;
+  private isUnusual = false;
 
   /** `variableTime` is zero between instructions. */
   constructor(
@@ -36,7 +36,7 @@ export class TranslatingDatapath extends Datapath {
   translate(step: Step): Jump | undefined {
     this.pendingWords = [...step.words];
     this.next = constant((step.address + 1) & RIGHT);
-    this.isAliasing = step.isAliasing;
+    this.isUnusual = step.isUnusual;
     this.taken = undefined;
     this.fixedTime = 0;
     this.hasVariableTime = false;
@@ -66,6 +66,14 @@ export class TranslatingDatapath extends Datapath {
     (instructionFor(opcode) as Instruction).describe(this);
   }
 
+  override flags(): Value {
+    return this.registers.flags;
+  }
+
+  override setFlags(flags: Value): void {
+    this.set(this.registers.flags, flags);
+  }
+
   /** A region is not entered with First Part Done set, and nothing in it sets that. */
   override firstPartDone(): Value {
     return constant(0);
@@ -81,15 +89,22 @@ export class TranslatingDatapath extends Datapath {
     if (condition.known !== 0) this.bailIf(condition);
   }
 
+  override rulesOut(unusual: Value): boolean {
+    if (this.isUnusual || unusual.known) return false;
+    this.rarely(unusual);
+    return true;
+  }
+
   claim(first: Value, last: Value): void {
-    const address = this.variable(first.max(ACCUMULATORS));
-    this.when(address.le(last), () =>
+    const address = this.variable(this.isUnusual ? first.max(ACCUMULATORS) : first);
+    const checkGuards = (): void =>
       this.repeat(() => {
         this.bailIf(new Element(GUARDS, address));
         this.set(address, address.add(1));
         return address.le(last);
-      }),
-    );
+      });
+    if (!this.isUnusual) return checkGuards();
+    this.when(address.le(last), checkGuards);
     // The range may include accumulators.
     this.registers.setCached(0);
   }
@@ -105,11 +120,11 @@ export class TranslatingDatapath extends Datapath {
       return;
     }
     super.store(address, word);
-    if (this.isAliasing && address.known === undefined) this.registers.setCached(0);
+    if (this.isUnusual && address.known === undefined) this.registers.setCached(0);
   }
 
   protected override chargeAccess(access: Access, address: Value): void {
-    if (address.known !== undefined || this.isAliasing) {
+    if (address.known !== undefined || this.isUnusual) {
       super.chargeAccess(access, address);
       return;
     }
@@ -125,7 +140,7 @@ export class TranslatingDatapath extends Datapath {
 
   protected prepareStore(address: Value): void {
     if (isAccumulator(address)) return;
-    this.bailIf(this.isAliasing ? isTranslated(address) : new Element(GUARDS, address));
+    this.bailIf(this.isUnusual ? isTranslated(address) : new Element(GUARDS, address));
   }
 }
 

@@ -112,17 +112,17 @@ export class Translator {
     const { store } = this;
     if (changes && store.guards[address] !== 0) this.discardUsersOf(address);
     if (this.rewrites.size > 0) this.rewrites.delete(address);
-    store.heat[address] = store.landings[address] = store.aliasing[address] = 0;
+    store.heat[address] = store.landings[address] = store.unusual[address] = 0;
   }
 
   hostOverwritesRange(from: number, to: number): void {
-    const { guards, heat, landings, aliasing } = this.store;
+    const { guards, heat, landings, unusual } = this.store;
     const below = guards.subarray(0, to);
     for (let at = below.indexOf(1, Math.max(from, ACCUMULATORS)); at >= 0; at = below.indexOf(1, at + 1)) {
       this.discardUsersOf(at);
     }
     for (const address of this.rewrites.keys()) if (address >= from && address < to) this.rewrites.delete(address);
-    for (const history of [heat, landings, aliasing]) history.fill(0, from, to);
+    for (const history of [heat, landings, unusual]) history.fill(0, from, to);
   }
 
   private discardOverwritten(): void {
@@ -145,12 +145,14 @@ export class Translator {
     store.set(CROSSINGS, 0);
     const from = cache.ownerOf(store.get(CROSSED_FROM));
     const to = cache.ownerOf(store.get(CROSSED_TO));
-    if (!from || !to || from === to) return;
+    if (!from || !to) return;
+    // Only a region that has met new unusual cases gains by being translated again on its own.
+    if (from === to && !from.hopeful.some((address) => store.unusual[address])) return;
     const traffic = (from.traffic.get(to) ?? 0) + crossings;
     from.traffic.set(to, traffic);
     to.traffic.set(from, traffic);
 
-    const steps = from.addresses.length + to.addresses.length;
+    const steps = from.addresses.length + (from === to ? 0 : to.addresses.length);
     if (steps > MOST_STEPS || traffic < steps * CROSSINGS_PER_STEP) return;
     // Each merge compiles everything again, so take in all that have traffic with these two while they fit.
     const connected = new Set([from, to]);
@@ -189,7 +191,7 @@ export class Translator {
       word: (address) => store.word(address),
       isVolatile: (address) => (this.rewrites.get(address) ?? 0) >= VOLATILE_REWRITES,
       isLanding: (address) => store.landings[address] !== 0,
-      isAliasing: (address) => store.aliasing[address] !== 0,
+      isUnusual: (address) => store.unusual[address] !== 0,
     };
     return chooseRegion(profile, roots, mostSteps);
   }
