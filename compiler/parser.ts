@@ -8,7 +8,7 @@ import { Fault } from '../sexpr/fault.js';
 import { scanLisp } from '../sexpr/lisp-scanner.js';
 import { Builder, cellAt, headOf, itemsOf, nth } from '../sexpr/list.js';
 import { show } from '../sexpr/print.js';
-import { describeToken, Reader } from '../sexpr/reader.js';
+import { Reader } from '../sexpr/reader.js';
 import { END_OF_FILE, SEMICOLON, scan } from '../sexpr/scanner.js';
 import type { Source } from '../sexpr/source.js';
 import { scanStanford } from '../sexpr/stanford-scanner.js';
@@ -16,6 +16,7 @@ import { NIL, Pair, type Position, Sym, sym, type Value } from '../sexpr/value.j
 import { deckStatements, isInSExpressions, lispStatements } from './lisp-files.js';
 import type { Operators } from './operators.js';
 import { isProgramBlock, opened } from './program-block.js';
+import { syntaxError } from './syntax-error.js';
 
 export interface Statement {
   readonly form: Value;
@@ -42,10 +43,6 @@ export const PHRASES: ReadonlyMap<Sym, Value> = new Map([
   [sym('PARAMETER'), 'a name'],
   [sym('LOOP_VARIABLE'), 'a name'],
 ]);
-
-export const AN_OPERATOR = 'an operator';
-/** Tokens that could go on with almost any expression, and so tell the reader nothing. */
-const CONTINUATIONS: ReadonlySet<string> = new Set(['(', '[', '.', '{', '←', ':', 'MATCHES', 'ALSO', END_OF_FILE.name]);
 
 export class Parser {
   /** What is left of the text that the latest statement came from. */
@@ -179,22 +176,4 @@ export class Parser {
     if (!(table instanceof Table)) throw new Fault(`LANGUAGE needs a table, and ${show(name)} is not one`, at);
     return table.builtIn ? undefined : table.name;
   }
-}
-
-/** The error at the furthest token that any rule refused. */
-export function syntaxError(engine: Engine, start: Pair, preface: string = ''): Fault {
-  let cell = start;
-  for (let next = cell; next.at <= engine.furthest; next = cellAt(next.cdr) as Pair) {
-    cell = next;
-    if (next.at === engine.furthest || cellAt(next.cdr) === null) break;
-  }
-  const wanted = engine.expected.flatMap((what) => (typeof what === 'string' ? [what] : itemsOf(what)));
-  const afterOperand = wanted.includes(AN_OPERATOR);
-  const telling = wanted.filter(
-    (what) => what !== AN_OPERATOR && !(afterOperand && what instanceof Sym && CONTINUATIONS.has(what.name)),
-  );
-  const names = [...new Set(telling.map((what) => (typeof what === 'string' ? what : describeToken(what))))];
-  if (names.length === 0) return new Fault(`${preface}${describeToken(cell.car)} cannot stand here`, cell.at);
-  const choice = names.length === 1 ? names[0] : `${names.slice(0, -1).join(', ')} or ${names.at(-1)}`;
-  return new Fault(`${preface}expected ${choice}, but found ${describeToken(cell.car)}`, cell.at);
 }

@@ -26,8 +26,8 @@ import {
 } from '../sexpr/value.js';
 import { lapFunction } from './lisp-files.js';
 import { type Operators, VECTOR_MARK } from './operators.js';
-import { AN_OPERATOR, syntaxError } from './parser.js';
 import { blockVariables } from './program-block.js';
+import { AN_OPERATOR, syntaxError } from './syntax-error.js';
 import { MLISP2_DECLARATIONS } from './translator.js';
 
 /** What the program has defined, and how the compiler asks for more to be. */

@@ -105,6 +105,8 @@ export class Routine extends Sym {
   code: Pair[] = [];
   /** It makes no tail calls, so that it stays in the chain of calls. */
   keepsFrame = false;
+  /** The names of the variables that it and the functions around it declare, for messages. */
+  declared: string[] = [];
   /** Its LISP, and the variables that a closure of it holds: what a saved session needs to make it again. */
   source?: { readonly parameters: Value; readonly body: Value };
   captured: readonly Variable[] = [];

@@ -8,6 +8,7 @@
 import { Fault } from '../sexpr/fault.js';
 import { form, formOf, headOf, inPlaceOf, itemsOf, listOf, nth } from '../sexpr/list.js';
 import { BRIEF, show } from '../sexpr/print.js';
+import { didYouMean } from '../sexpr/spelling.js';
 import { NIL, Pair, Sym, sym, T, type Value } from '../sexpr/value.js';
 import { badInstruction, checkShape } from './check.js';
 import {
@@ -65,6 +66,7 @@ class Resolver {
   private readonly extensions: Pair[] = [];
   private frame: Frame | undefined;
   private source: Pair = new Pair(NIL, NIL);
+  private readonly declared: string[] = [];
   private labels = 0;
 
   constructor(
@@ -259,6 +261,7 @@ class Resolver {
     if (!(name instanceof Sym) || !['', 'PRIVATE', 'PUBLIC', 'SPECIAL', 'INTEGER', 'REAL', 'REST'].includes(kind)) {
       throw this.fault(`${show(declaration, BRIEF)} cannot be a variable`);
     }
+    this.declared.push(name.name);
     const type = kind === 'INTEGER' || kind === 'REAL' ? kind : undefined;
     const isPublic =
       kind === 'PUBLIC' || kind === 'SPECIAL' || ((kind === '' || kind === 'REST') && this.environment.isPublic(name));
@@ -322,7 +325,12 @@ class Resolver {
     for (let frame = this.here.parent; frame !== undefined; frame = frame.parent) {
       if (frame.scopes.some(has)) throw this.fault(`GO cannot leave a function, as it would to reach ${show(tag)}`);
     }
-    throw this.fault(`there is no label ${show(tag)} in the blocks around this GO`);
+    const labels = this.here.scopes.flatMap((scope) => ('tags' in scope ? [...scope.tags.keys()] : []));
+    const hint = didYouMean(
+      show(tag, BRIEF),
+      labels.map((label) => show(label)),
+    );
+    throw this.fault(`there is no label ${show(tag, BRIEF)} in the blocks around this GO${hint}`);
   }
 
   private leaveTo(block: Block, tag?: Value): void {
@@ -351,6 +359,7 @@ class Resolver {
     if (body !== undefined) routine.source = { parameters, body };
     const frame: Frame = { routine, parent: this.frame, code: [], scopes: [], captured: [] };
     this.frame = frame;
+    routine.declared = this.declared;
     this.frames.push(frame);
     this.bind(declarations, 'ENTER', () => unpackingClosure(frame));
     this.block(true, []);

@@ -7,6 +7,7 @@ import { BRIEF, showItems } from '../sexpr/print.js';
 import { type Maker, NIL, Pair, type Position, Stream, Sym, type Value } from '../sexpr/value.js';
 import { CALL_STEPS, metered, spend } from '../sexpr/work.js';
 import { Analysis } from './analysis.js';
+import { closestRules } from './closest.js';
 import { DeepCalls, SHALLOW } from './deep.js';
 import { FAILURE, Match } from './match.js';
 import type { Registry } from './registry.js';
@@ -128,7 +129,12 @@ export class Engine {
       return out;
     }
     if (this.run(callee, 'committed', input, at, out) !== null) return out;
-    const fault = new Fault(`no rule of ${link.name.name} applies to ${describeInput(input)}`, placeOf(input, at));
+    const closest = closestRules(callee.table.rules, input);
+    const fault = new Fault(
+      `no rule of ${link.name.name} applies to ${describeInput(input)}`,
+      placeOf(input, at),
+      closest,
+    );
     throw fault.madeBy(input instanceof Pair && input.car instanceof Pair ? input.car.by : null);
   }
 

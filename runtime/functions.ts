@@ -14,6 +14,7 @@ import { form, listOf, nth, symbolsIn } from '../sexpr/list.js';
 import { NIL, Pair, type Position, Sym, sym, type Value } from '../sexpr/value.js';
 import type { Loaded, Site } from './loader.js';
 import type { System } from './system.js';
+import { undefinedFunction } from './unknown.js';
 
 export interface Definition {
   readonly kind: 'function' | 'fexpr' | 'macro';
@@ -177,7 +178,7 @@ export class Functions {
         count,
       );
     const value = computer.get(heap.variable(name));
-    if (value === Memory.UNSET || value === heap.symbol(name)) throw new Fault(`${name.name} is an undefined function`);
+    if (value === Memory.UNSET || value === heap.symbol(name)) throw undefinedFunction(this.system, name);
     return this.compiled(this.forwarding(name, count, form('PROGN', name)));
   }
 

@@ -110,6 +110,14 @@ export class Heap {
     return this.bodyOf(this.symbol(name)) + Field.VALUE;
   }
 
+  /** The names of the global variables that have values, as far as the host has seen them. */
+  globals(): string[] {
+    const seen = [...this.symbols.values()].map(({ symbol }) => symbol);
+    const isSet = (symbol: Sym): boolean =>
+      symbol.interned && this.computer.get(this.variable(symbol)) !== Memory.UNSET;
+    return seen.filter(isSet).map(({ name }) => name);
+  }
+
   /** The result is not safe from the collector: store it or push it before allocating again. */
   export(value: Value, crossing: Crossing = {}): number {
     const { computer } = this;

@@ -23,6 +23,7 @@ export interface Loaded {
   /** Where in the source each word came from. */
   readonly positions: Int32Array;
   readonly sites: readonly Site[];
+  readonly declared: readonly string[];
 }
 
 export interface Site {
@@ -174,6 +175,7 @@ export class Loader {
       entry,
       size: assembly.size,
       positions,
+      declared: routine.declared,
       sites: sitesIn(assembly.lines, entry),
     };
     this.loaded.set(cell, loaded);

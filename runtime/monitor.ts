@@ -3,7 +3,7 @@
 import { errorMessage } from '../compiler/primitives.js';
 import { VARIADIC } from '../ml/instructions.js';
 import { COMPLAINTS, Field, HALF, Memory, Register } from '../pdp10/codegen/layout.js';
-import { describeInput, Link } from '../rewrite/engine.js';
+import { Link } from '../rewrite/engine.js';
 import type { Match } from '../rewrite/match.js';
 import { Fault } from '../sexpr/fault.js';
 import { Builder, itemsOf, list } from '../sexpr/list.js';
@@ -12,6 +12,7 @@ import { NIL, Pair, Sym, truth, type Value } from '../sexpr/value.js';
 import { wrongCount } from './functions.js';
 import type { Site } from './loader.js';
 import type { System } from './system.js';
+import { noRule, unsetVariable } from './unknown.js';
 
 /** FAILURE() with no choice point left. */
 export class Failed extends Fault {}
@@ -49,7 +50,7 @@ export class Monitor {
         );
       }
       case kernel._WAS_NOT_SET:
-        throw new Fault(`the variable ${show(heap.import(cpu.right(UUO_WORD)))} has never been set`);
+        throw unsetVariable(this.system, heap.import(cpu.right(UUO_WORD)));
       default:
         throw computer.haltFault();
     }
@@ -92,8 +93,7 @@ export class Monitor {
         return fail(new Fault(worded(String(template), () => values.shift() ?? NIL)));
       },
       ERROR: (parts) => fail(new Fault(errorMessage(itemsOf(value(parts))))),
-      NO_RULE: (table, input) =>
-        fail(new Fault(`no rule of ${show(value(table))} applies to ${describeInput(value(input))}`)),
+      NO_RULE: (table, input) => fail(noRule(system, value(table), value(input))),
       FAILED: () => fail(new Failed('FAILURE, with no choice point left to go back to')),
       TOO_MANY_CHOICES: () =>
         fail(new Fault('stack overflow: there are too many choice points, or too much for them to undo')),

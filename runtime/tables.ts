@@ -9,9 +9,11 @@ import { Table } from '../rewrite/table.js';
 import { Fault } from '../sexpr/fault.js';
 import { equal, form, formOf, headOf, itemsOf, list, listOf, quoted } from '../sexpr/list.js';
 import { BRIEF, show } from '../sexpr/print.js';
+import { didYouMean } from '../sexpr/spelling.js';
 import { NIL, type Position, Sym, sym, T, type Value } from '../sexpr/value.js';
 import type { Loaded } from './loader.js';
 import type { System } from './system.js';
+import { nearestTable } from './unknown.js';
 
 const LATER_PASSES: readonly string[] = ['ML', 'PEEPHOLE', 'LAP'];
 
@@ -39,7 +41,7 @@ export class Tables {
       !(registry.resolve(order, false) instanceof Table)
     ) {
       throw new Fault(
-        `rules are ordered BY SPECIFICITY, BY APPEARANCE, or by a table or function; ${order.name} is none of these`,
+        `rules are ordered BY SPECIFICITY, BY APPEARANCE, or by a table or function; ${order.name} is none of these${didYouMean(order.name, [SPECIFICITY.name, APPEARANCE.name])}`,
         at,
       );
     }
@@ -58,7 +60,10 @@ export class Tables {
     const definition = defined?.untraced ?? defined;
     const arity = definition?.arity ?? (library.find(name, VARIADIC) ? VARIADIC : library.arityOf(name));
     if (arity === undefined || (definition && definition.kind !== 'function')) {
-      throw new Fault(`${name.name} is not a table or an ordinary function, so it cannot be extended with ALSO`, at);
+      throw new Fault(
+        `${name.name} is not a table or an ordinary function, so it cannot be extended with ALSO${arity === undefined ? nearestTable(this.system, name) : ''}`,
+        at,
+      );
     }
     functions.claim(name, 'function', at);
     const source = definition?.source;
@@ -216,7 +221,8 @@ export class Tables {
 
   private named(name: Value): Table {
     const table = name instanceof Sym ? this.system.registry.resolve(name, false) : undefined;
-    if (!(table instanceof Table)) throw new Fault(`${show(name, BRIEF)} is not a table`);
+    if (!(table instanceof Table))
+      throw new Fault(`${show(name, BRIEF)} is not a table${nearestTable(this.system, name)}`);
     return table;
   }
 

@@ -1,6 +1,7 @@
 // S-expression text to tokens. Unlike MLISP, LISP has few delimiters: `*FOO`, `A-B` and `1+` are names, and a
 // run of characters is a number only if all of it is one. Tokens are scanned one top-level form at a time.
 
+import { CURLY_QUOTES, CURLY_STRING, refuseInvisible, refuseUndecoded, unclosedString } from './characters.js';
 import type { Dialect } from './dialect.js';
 import { Fault } from './fault.js';
 import { floatFromDecimal } from './float.js';
@@ -24,7 +25,7 @@ interface Syntax {
 const SYNTAX: Readonly<Record<Dialect, Syntax>> = {
   lisp70: {
     blanks: /(?:\s+|;.*|%[^%]*%)*/y,
-    mark: /\.\.\.|[()'.,]/y,
+    mark: /\.\.\.|[()'.,…‘’]/y,
     // A `?` that ends a name, as in `(EMPTY? X)`, is a letter.
     name: /(?:\?.)+(?:\?[^\s)]|[^\s()'.,";%])*|(?:\?[^\s)]|[^\s()'.,";%])+/suy,
     part: /\?(.)|[^?]+/gsu,
@@ -43,7 +44,7 @@ const SYNTAX: Readonly<Record<Dialect, Syntax>> = {
   },
 };
 
-const NUMBER: RegExp = /([+-]?)(?:([0-7]+)Q(\d{0,2})|(\d+)(?:\.(\d+))?(?:\.?E([+-]?\d+))?)(?![^\s()[\],.'";%])/iy;
+const NUMBER: RegExp = /([+\-−–]?)(?:([0-7]+)Q(\d{0,2})|(\d+)(?:\.(\d+))?(?:\.?E([+-]?\d+))?)(?![^\s()[\],.'";%])/iy;
 /** The older dialects may end a number with its point, as in `10.`, where no dotted pair can be meant. */
 const FINAL_POINT: RegExp = /\.(?![^\s)\],])/y;
 const [OPEN, CLOSE, QUOTE_MARK, COMMENT] = ['(', ')', "'", 'COMMENT'].map(sym);
@@ -104,7 +105,8 @@ class LispScanner {
     const literal = this.number() ?? this.string();
     const written = literal === undefined ? this.take(this.syntax.name) : '';
     if (written === undefined) throw new Fault('this comment has no closing "%"', at);
-    const token = literal ?? this.symbol(written);
+    refuseInvisible(written, at);
+    const token = literal ?? this.symbol(written.normalize());
     if (token === COMMENT && this.depth === 0 && this.take(/[^;]*;/y) !== undefined) return false;
     tokens.add(token, at + (literal === undefined && written !== show(token) && !/^\w+$/.test(written) ? ESCAPED : 0));
     return true;
@@ -115,7 +117,7 @@ class LispScanner {
     if (mark !== ')' && mark !== ']') {
       if (mark === '[') this.brackets.push(this.depth);
       const opens = mark === '(' || mark === '[';
-      tokens.add(opens ? OPEN : mark === '@' ? QUOTE_MARK : sym(mark), at);
+      tokens.add(opens ? OPEN : mark === '@' ? QUOTE_MARK : sym(SPELLINGS.get(mark) ?? mark), at);
       this.depth += Number(opens);
       return true;
     }
@@ -134,9 +136,11 @@ class LispScanner {
   }
 
   private string(): string | undefined {
-    if (this.text[this.offset] !== '"' || this.dialect === 'lisp15') return undefined;
-    const written = this.take(/(?:"[^"]*")+/y);
-    if (written === undefined) throw new Fault('this string has no closing quotation mark', this.position());
+    const [first, at] = [this.text[this.offset], this.position()];
+    if ((first !== '"' && !CURLY_QUOTES.includes(first)) || this.dialect === 'lisp15') return undefined;
+    const written = this.take(first === '"' ? /(?:"[^"]*")+/y : CURLY_STRING);
+    if (written === undefined) throw unclosedString(this.text.slice(this.offset), at);
+    refuseUndecoded(written, at);
     return written.slice(1, -1).replaceAll('""', '"');
   }
 
@@ -151,7 +155,7 @@ class LispScanner {
     else if (fraction === undefined && exponent === undefined && !this.endsAsFloat()) size = integer(BigInt(whole));
     else size = floatFromDecimal(BigInt(whole + (fraction ?? '')), Number(exponent ?? 0) - (fraction?.length ?? 0));
     if (size === undefined) throw new Fault(`${text} is outside the range of a float`, at);
-    return sign === '-' ? negate(size) : size;
+    return sign === '' || sign === '+' ? size : negate(size);
   }
 
   /** `10.` is a float in LISP 1.5, and an integer in LISP 1.6. */

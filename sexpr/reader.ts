@@ -1,5 +1,6 @@
 // A cursor over tokens, and the reader of S-expressions.
 
+import { codePointOf } from './characters.js';
 import { Fault } from './fault.js';
 import { negateFloat } from './float.js';
 import { Builder, cellAt, listOf } from './list.js';
@@ -17,7 +18,9 @@ export function negate(number: number | bigint | Float): Value {
 /** A token as a message names it. */
 export function describeToken(token: Value): string {
   if (token === END_OF_FILE) return 'the end of the file';
-  return isDelimiter(token) ? `"${show(token)}"` : show(token, 40);
+  if (!isDelimiter(token)) return show(token, 40);
+  const text = show(token);
+  return /^[ -~→←↔≠≤≥↑∧∨¬⊗↓]+$/.test(text) ? `"${text}"` : `"${text}" (${codePointOf(text)})`;
 }
 
 interface OpenList {
@@ -70,8 +73,9 @@ export class Reader {
   /** Takes the bracket that closes the one at `opened`. */
   close(closer: string, opened: Position): void {
     if (this.accept(closer)) return;
-    const fault = this.expected(`"${closer}"`);
-    fault.notes.push({ message: 'to close this bracket', at: opened });
+    const isBlock = closer === 'END';
+    const fault = this.expected(isBlock ? closer : `"${closer}"`);
+    fault.notes.push({ message: isBlock ? 'this BEGIN has no END' : 'to close this bracket', at: opened });
     throw fault;
   }
 

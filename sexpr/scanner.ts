@@ -1,10 +1,11 @@
 // Text to tokens. Tokens are atoms: names and delimiters are symbols, numbers and strings are
 // themselves. They come as a list whose tail is scanned a statement at a time, and end with _EOF_.
 
+import { CURLY_QUOTES, CURLY_STRING, refuseInvisible, refuseUndecoded, TYPESET, unclosedString } from './characters.js';
 import { Fault } from './fault.js';
 import { floatFromDecimal } from './float.js';
 import { Builder } from './list.js';
-import { ESCAPED, GLUED, POSITION_STEP, type Source } from './source.js';
+import { ESCAPED, GLUED, POSITION_STEP, type Source, STARTS_LINE } from './source.js';
 import { integer, Later, NIL, type Position, Sym, sym, type Value } from './value.js';
 
 export const END_OF_FILE: Sym = sym('_EOF_');
@@ -25,9 +26,10 @@ export const SPELLINGS: ReadonlyMap<string, string> = new Map([
   ['&', '∧'],
   ['|', '∨'],
   ['~', '¬'],
+  ...TYPESET,
 ]);
 
-const DELIMITER: RegExp = /->>|<->|->|:=|\/=|<=|>=|→→|\.\.\.|::|./suy;
+const DELIMITER: RegExp = /[-−–]>>?|<->|:=|\/=|<=|>=|→→|\.\.\.|::|./suy;
 const SPACE: RegExp = /\s+/y;
 const PLAIN_NAME: RegExp = /[A-Za-z_]\w*(?![\w?\u0080-\uffff])/y;
 const NAME: RegExp = /(?:[\p{L}_]|\?.)(?:[\p{L}\p{M}\p{Nd}_]|\?.)*/suy;
@@ -73,10 +75,15 @@ export class Scanner {
         continue;
       }
       const flags = (start === end ? GLUED : 0) | (this.text[start] === '?' ? ESCAPED : 0);
-      tokens.add(token, this.position(start) + flags);
+      tokens.add(token, this.position(start) + flags + (this.breaksLine(end, start) ? STARTS_LINE : 0));
       this.previous = token;
       if (token === SEMICOLON) return tokens.finish(this.rest());
     }
+  }
+
+  private breaksLine(from: number, to: number): boolean {
+    for (let i = from; i < to; i++) if (this.text[i] === '\n') return true;
+    return false;
   }
 
   /** COMMENT is an ordinary name where a list or an argument ends with it. */
@@ -104,8 +111,11 @@ export class Scanner {
     if (first >= '0' && first <= '9') return this.number();
     const plain = this.take(PLAIN_NAME);
     if (plain !== undefined) return sym(plain.toUpperCase());
-    const name = this.take(NAME);
+    if (CURLY_QUOTES.includes(first)) return this.curlyString();
+    const name = this.take(NAME)?.normalize();
     if (name !== undefined) return sym(name.replace(/\?(.)|[^?]+/gsu, (run, kept) => kept ?? run.toUpperCase()));
+    if (first < ' ' || first > '~')
+      refuseInvisible(String.fromCodePoint(this.text.codePointAt(this.offset) ?? 0), this.position(this.offset));
     const delimiter = this.take(DELIMITER) ?? first;
     return sym(SPELLINGS.get(delimiter) ?? delimiter);
   }
@@ -114,10 +124,20 @@ export class Scanner {
   private string(): string {
     const start = this.offset;
     while (this.text[this.offset] === '"') {
-      this.offset++;
-      this.skipPast('"', start, 'this string has no closing quotation mark');
+      this.offset = this.text.indexOf('"', this.offset + 1) + 1;
+      if (this.offset === 0) throw unclosedString(this.text.slice(start), this.position(start));
     }
-    return this.text.slice(start + 1, this.offset - 1).replaceAll('""', '"');
+    const written = this.text.slice(start, this.offset);
+    refuseUndecoded(written, this.position(start));
+    return written.slice(1, -1).replaceAll('""', '"');
+  }
+
+  private curlyString(): string {
+    const at = this.position(this.offset);
+    const written = this.take(CURLY_STRING);
+    if (written === undefined) throw unclosedString(this.text[this.offset], at);
+    refuseUndecoded(written, at);
+    return written.slice(1, -1);
   }
 
   private number(): Value {

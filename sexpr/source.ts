@@ -3,12 +3,18 @@
 
 import { normalise } from './decode.js';
 import { cleaned, type Dialect } from './dialect.js';
+import { Fault } from './fault.js';
 import type { Position } from './value.js';
 
 /** The low bits of a token's position say how it was written. */
 export const GLUED = 1;
 export const ESCAPED = 2;
-export const POSITION_STEP = 4;
+export const STARTS_LINE = 4;
+export const POSITION_STEP = 8;
+
+/** In characters: one text, and all that a session reads, whose positions must fit in 31 bits. */
+export const LONGEST_SOURCE = 2 ** 24;
+const LAST_POSITION = 2 ** 31 - 1;
 
 export interface Source {
   readonly name: string;
@@ -32,7 +38,10 @@ export class Sources {
   private next: Position = POSITION_STEP;
 
   add(name: string, text: string, dialect: Dialect = 'lisp70'): Source {
-    const source = { name, text: cleaned(normalise(text), dialect), start: this.next };
+    if (text.length > LONGEST_SOURCE) throw new Fault(`${name} is too long: the limit is ${LONGEST_SOURCE} characters`);
+    if (this.next + text.length * POSITION_STEP > LAST_POSITION)
+      throw new Fault(`this session has read all the text that it can; run ${name} in a new one`);
+    const source = { name, text: cleaned(normalise(text).replace(/^#!.*/, ''), dialect), start: this.next };
     this.all.push(source);
     this.next += (source.text.length + 1) * POSITION_STEP;
     return source;

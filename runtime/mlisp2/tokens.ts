@@ -1,9 +1,9 @@
 // The compiler's input, as the machine reads it. The machine keeps only a number, in _TOKEN_PLACE, so its own
 // failures move it back; when the machine is done, the compiler goes on from the place that has that number.
 
-import { syntaxError } from '../../compiler/parser.js';
 import { errorMessage } from '../../compiler/primitives.js';
 import { syntaxOf } from '../../compiler/productions.js';
+import { syntaxError } from '../../compiler/syntax-error.js';
 import { Link } from '../../rewrite/engine.js';
 import { FAILURE, Match } from '../../rewrite/match.js';
 import { Fault } from '../../sexpr/fault.js';
