@@ -5,7 +5,7 @@ const shared = { target: 'node20', silent: true } as const;
 export default defineConfig([
   {
     ...shared,
-    entry: { index: 'runtime/index.ts', pdp10: 'pdp10/index.ts' },
+    entry: { index: 'runtime/index.ts', workbench: 'workbench/index.ts', pdp10: 'pdp10/index.ts' },
     format: 'esm',
     noExternal: ['#prebuilt'],
   },

@@ -32,7 +32,11 @@ export async function repl(files: readonly string[], flags: ToolFlags): Promise<
   };
   const console = {
     write: (text: string): void => onOwnLine(1, text),
-    complain: (text: string): void => onOwnLine(2, `${text}\n`),
+    complain: (text: string): void => {
+      // The terminal has echoed "^C".
+      if (interactive && /error: interrupted$/m.test(text)) atMargin = false;
+      onOwnLine(2, `${text}\n`);
+    },
     style: styleOf(1),
     interactive,
   };

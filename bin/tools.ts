@@ -1,7 +1,7 @@
 // The workbench's commands, as they meet files and the terminal.
 
 import { isatty } from 'node:tty';
-import type { Dialect, Session, SessionOptions } from '../runtime/index.js';
+import { DIALECTS, type Dialect, type Session, type SessionOptions } from '../runtime/index.js';
 import { Debugger, Quit } from '../workbench/debugger/debugger.js';
 import { type Explanation, explainCall, explainStatements, formatExplanation } from '../workbench/explain.js';
 import { type Aspect, formatRows, listProgram, type RowData, rowData } from '../workbench/listings.js';
@@ -31,12 +31,12 @@ export function withTools(
 ): void {
   const { restore } = flags;
   try {
-    const saved = restore === undefined ? undefined : decodeSession(bytesOf(restore), restore);
-    const dialect = saved && flags.dialect === 'lisp70' ? (saved.dialect as Dialect) : flags.dialect;
+    const saved = restore === undefined ? undefined : { bytes: bytesOf(restore), name: restore };
+    const dialect = saved && flags.dialect === 'lisp70' ? dialectOf(saved.bytes, saved.name) : flags.dialect;
     const start = (session: Session): void => {
       prepare?.(session);
-      const profiler = flags.profile || flags.profileJson ? new Profiler(session.system) : undefined;
-      if (saved) restoreSession(session, saved, restore as string);
+      const profiler = flags.profile || flags.profileJson ? new Profiler(session) : undefined;
+      if (saved) restoreSession(session, saved.bytes, saved.name);
       try {
         action(session);
       } finally {
@@ -132,12 +132,12 @@ export function debug(files: readonly string[], flags: ToolFlags): void {
 export function save(files: readonly string[], flags: ToolFlags & { output: string }): void {
   const sources = files.map(readSource);
   let journal: Journal;
-  const prepare = ({ system }: Session): void => {
-    journal = new Journal(system);
+  const prepare = (session: Session): void => {
+    journal = new Journal(session);
   };
   const runAndSave = (session: Session): void => {
     runAll(session, sources);
-    const { bytes, warnings } = session.guarded(() => saveSession(journal));
+    const { bytes, warnings } = saveSession(journal);
     for (const warning of warnings) write(2, `warning: ${warning}\n`);
     try {
       nodeFiles.write(flags.output, bytes);
@@ -179,6 +179,11 @@ function onLine(explanations: readonly Explanation[], line: number): Explanation
 
 function writeJson(data: unknown): void {
   write(1, `${JSON.stringify(data, undefined, 2)}\n`);
+}
+
+function dialectOf(bytes: Uint8Array, name: string): Dialect | undefined {
+  const { dialect } = decodeSession(bytes, name);
+  return DIALECTS.find((known) => known === dialect);
 }
 
 function bytesOf(file: string): Uint8Array {

@@ -12,6 +12,7 @@ const MAY_IMPORT = {
   compiler: ['sexpr', 'rewrite', 'ml'],
   pdp10: ['sexpr', 'rewrite', 'ml'],
   runtime: ['sexpr', 'rewrite', 'ml', 'compiler', 'pdp10', '#prebuilt'],
+  workbench: ['sexpr', 'rewrite', 'ml', 'compiler', 'pdp10', 'runtime'],
 };
 
 test.each(Object.entries(MAY_IMPORT))('%s imports only what lies below it, and nothing of Node', (folder, allowed) => {

@@ -7,6 +7,7 @@ import { Memory } from '../pdp10/codegen/layout.js';
 import { Meter } from '../pdp10/machine/meter.js';
 import type { Rule } from '../rewrite/rule.js';
 import type { Loaded } from '../runtime/loader.js';
+import type { SessionOn } from '../runtime/session.js';
 import type { System } from '../runtime/system.js';
 import { nth } from '../sexpr/list.js';
 import { isInstruction, isLandmark, Landmarks, reentryOf, ruleAt, rulesBehind, writtenAt } from './code-map.js';
@@ -53,6 +54,7 @@ const [PUSHJ, JRST] = [0o260, 0o254];
 const nothing = (): Cost => ({ calls: 0, instructions: 0, nanoseconds: 0 });
 
 export class Profiler {
+  private readonly system: System;
   private readonly meter: Meter;
   private readonly landmarks: Landmarks;
   private readonly roles: Map<number, Role> = new Map();
@@ -63,7 +65,8 @@ export class Profiler {
   private readonly drive: System['runner']['drive'];
 
   /** Starts to profile all that the session runs. */
-  constructor(private readonly system: System) {
+  constructor({ system }: SessionOn) {
+    this.system = system;
     const { computer, runner, loader, library } = system;
     this.meter = new Meter(computer.cpu);
     this.landmarks = new Landmarks(system);

@@ -90,7 +90,7 @@ function load({ session }: Repl, argument: string): void {
 
 function save({ session, journal, console }: Repl, argument: string): void {
   const path = pathIn(argument);
-  const { bytes, warnings } = session.guarded(() => saveSession(journal));
+  const { bytes, warnings } = saveSession(journal);
   session.system.files.using(path, 0, (files) => files.write(files.resolve(path), bytes));
   for (const warning of warnings) console.complain(`warning: ${warning}`);
   console.write(`saved in ${path}\n`);
@@ -128,7 +128,7 @@ function time(repl: Repl, text: string): void {
 
 function profile(repl: Repl, text: string): void {
   const { session, console, style } = repl;
-  const profiler = new Profiler(session.system);
+  const profiler = new Profiler(session);
   try {
     session.run(text, repl.nextName());
   } finally {

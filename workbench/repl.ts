@@ -43,7 +43,7 @@ export class Repl {
     readonly session: SessionOn,
     readonly console: Console,
   ) {
-    this.journal = new Journal(session.system);
+    this.journal = new Journal(session);
     this.style = console.style ?? PLAIN;
   }
 

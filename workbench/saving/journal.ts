@@ -5,6 +5,7 @@ import type { Statement } from '../../compiler/parser.js';
 import type { Routine } from '../../ml/instructions.js';
 import { Field } from '../../pdp10/codegen/layout.js';
 import type { Loaded } from '../../runtime/loader.js';
+import type { SessionOn } from '../../runtime/session.js';
 import type { System } from '../../runtime/system.js';
 import { form, headOf, nth } from '../../sexpr/list.js';
 import { Sym, type Value } from '../../sexpr/value.js';
@@ -27,6 +28,7 @@ export interface Provenance {
 }
 
 export class Journal {
+  readonly system: System;
   readonly entries: Entry[] = [];
   readonly provenance: WeakMap<Loaded, Provenance> = new WeakMap();
   /** What the library's symbols held before the program began, by cell. */
@@ -35,7 +37,9 @@ export class Journal {
   private readonly replaceable: Map<Value, Entry & Defined> = new Map();
 
   /** A journal must be started before the session has run anything. */
-  constructor(readonly system: System) {
+  constructor(readonly session: SessionOn) {
+    const { system } = session;
+    this.system = system;
     const { pipeline, loader, heap, computer, registry } = system;
     for (const cell of internedSymbols(system))
       this.initialValues.set(cell, computer.get(heap.bodyOf(cell) + Field.VALUE));
@@ -78,7 +82,7 @@ export class Journal {
     if (headOf(statement.form) === 'REQUIRE' && !(subject instanceof Sym)) return;
     while ((this.entries.at(-1)?.serial ?? -1) >= since) this.entries.pop();
     this.replaceable.delete(subject);
-    this.entries.push({ ...statement, serial: this.system.pipeline.declarations });
+    this.entries.push({ ...statement, serial: since });
   }
 
   /** `note` runs after each such request of the monitor that succeeds. */

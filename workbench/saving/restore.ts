@@ -12,6 +12,7 @@ import { lastAtMost, POSITION_STEP } from '../../sexpr/source.js';
 import { Float, integer, NIL, Pair, type Position, Sym, sym, type Value } from '../../sexpr/value.js';
 import {
   damaged,
+  decodeSession,
   type SavedDeclaration,
   type SavedLambda,
   type SavedSession,
@@ -22,7 +23,8 @@ import { Graph, type Meanings } from './graph.js';
 import { addProperty } from './objects.js';
 
 /** Restores into a session that has run nothing. `name` is the file's, for messages. */
-export function restoreSession(session: SessionOn, saved: SavedSession, name: string): void {
+export function restoreSession(session: SessionOn, bytes: Uint8Array, name: string): void {
+  const saved = decodeSession(bytes, name);
   const { system } = session;
   if (saved.dialect !== system.dialect)
     throw new SessionFileError(`${name} is a session of the dialect ${saved.dialect}, not ${system.dialect}`);

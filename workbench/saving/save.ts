@@ -46,7 +46,7 @@ const UNSAVED: Readonly<Record<string, string>> = {
 };
 
 export function saveSession(journal: Journal): Saved {
-  return new Saver(journal).save();
+  return journal.session.guarded(() => new Saver(journal).save());
 }
 
 class Saver {
