@@ -21,6 +21,8 @@ import { syntaxError } from './syntax-error.js';
 export interface Statement {
   readonly form: Value;
   readonly at: Position;
+  /** The compiler made it, as a part of another statement, so its value is of no interest. */
+  readonly quiet?: boolean;
 }
 
 export type Notation = 'mlisp' | 'lisp';

@@ -51,6 +51,18 @@ export function delegation(callee: Sym, at: Position, number?: number): Value {
   );
 }
 
+/** The rule by which a table reads what a function of no arguments reads. */
+export function reading(callee: Sym, at: Position): Value {
+  const value = form('COLON', sym('VALUE'));
+  return rule([form('CALL', sym('_RUN'), form('LITERAL', callee), listItem([])), value], value, at);
+}
+
+/** The rule that adds `callee` to the compiler's PRIMARY. It has the shape of the rule there, so it is tried first. */
+export function primary(callee: Sym, at: Position): Value {
+  const [plain, qualified] = ['X', 'Y'].map((name) => form('COLON', sym(name)));
+  return rule([form('CALL', callee), plain, form('CALL', sym('QUALIFIED'), plain), qualified], qualified, at);
+}
+
 function rule(dec: readonly Value[], value: Value, at: Position, arrow: string = '→'): Value {
   return listOf([sym('RULE'), listOf(dec), sym(arrow), list(value)], NIL, at);
 }

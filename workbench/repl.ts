@@ -102,8 +102,8 @@ export class Repl {
   run(source: Source): void {
     const { system } = this.session;
     const { pipeline, computer, runner } = system;
-    for (const { form, value } of pipeline.run(source, 'mlisp', this.progress)) {
-      if (system.dialect !== 'lisp15' && !['DECLARE', 'REQUIRE'].includes(headOf(form))) {
+    for (const { form, value, quiet } of pipeline.run(source, 'mlisp', this.progress)) {
+      if (!quiet && system.dialect !== 'lisp15' && !['DECLARE', 'REQUIRE'].includes(headOf(form))) {
         const { instructions, nanoseconds } = computer.cpu;
         this.console.write('');
         computer.push(value);

@@ -3,8 +3,9 @@
 
 import { defineOperators } from '../../compiler/define.js';
 import type { Statement } from '../../compiler/parser.js';
-import { headOf, itemsOf } from '../../sexpr/list.js';
-import { type Pair, sym, type Value } from '../../sexpr/value.js';
+import { Fault } from '../../sexpr/fault.js';
+import { headOf, itemsOf, nth } from '../../sexpr/list.js';
+import { NIL, type Pair, type Value } from '../../sexpr/value.js';
 import type { System } from '../system.js';
 import { PROGRAM, parse, recompile } from './files.js';
 import { defineInLap } from './inline.js';
@@ -29,7 +30,7 @@ export class Mlisp2 {
 
   /** A file's statements. One that runs may read the tokens after it, and then the next starts later. */
   *following(statements: Iterable<Statement>): Generator<Statement> {
-    for (const statement of statements) {
+    for (const statement of this.withAdvice(statements)) {
       const { reader } = this.system.toolchain.parser;
       try {
         yield statement;
@@ -46,7 +47,7 @@ export class Mlisp2 {
       const [form, head] = [statement.form as Pair, headOf(statement.form)];
       if (this.done.has(form)) continue;
       const since = this.system.pipeline.declarations;
-      if (head === '_LET') for (const part of this.productions.definitions(form)) yield { ...statement, form: part };
+      if (head === '_LET') yield* this.definitionsFor(statement);
       else if (head === '_RECOMPILE') yield* this.expanded(recompile(this.system, form));
       else if (head === '_OPERATORS') defineOperators(this.system.toolchain.operators, itemsOf(form.cdr), statement.at);
       else if (head === '_INLINE') defineInLap(this.system, form);
@@ -59,9 +60,26 @@ export class Mlisp2 {
     }
   }
 
+  private *definitionsFor({ form, at }: Statement): Generator<Statement> {
+    for (const part of this.productions.definitions(form as Pair))
+      yield { form: part, at, quiet: nth(part, 1) !== nth(form, 1) };
+  }
+
+  /** A syntax error is no surprise in text that was meant for a new PROGRAM. */
+  private *withAdvice(statements: Iterable<Statement>): Generator<Statement> {
+    let latest: Statement | undefined;
+    try {
+      for (latest of statements) yield latest;
+    } catch (error) {
+      if (error instanceof Fault && latest && headOf(latest.form) === '_LET' && nth(latest.form, 1) === PROGRAM)
+        error.notes.push({ message: 'this PROGRAM reads nothing until PARSE is called', at: latest.at });
+      throw error;
+    }
+  }
+
   /** What follows PARSE() is in the program's own language, which a listing cannot read without running it. */
   private handsOverTheFile(form: Value): boolean {
     const call = /^PRIN/.test(headOf(form)) ? itemsOf(form)[1] : form;
-    return this.productions.has(PROGRAM) && headOf(call) === 'PARSE' && (call as Pair).cdr === sym('NIL');
+    return this.productions.has(PROGRAM) && headOf(call) === 'PARSE' && (call as Pair).cdr === NIL;
   }
 }

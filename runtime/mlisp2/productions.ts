@@ -1,7 +1,7 @@
 // The productions of a session: which tables a LET declares, and which alternatives have been added to which.
 
 import { SPECIAL_FORMS } from '../../compiler/primitives.js';
-import { delegation, type Production, productionOf, syntaxOf } from '../../compiler/productions.js';
+import { delegation, type Production, primary, productionOf, reading, syntaxOf } from '../../compiler/productions.js';
 import { Table } from '../../rewrite/table.js';
 import { Fault } from '../../sexpr/fault.js';
 import { itemsOf, listOf, nth } from '../../sexpr/list.js';
@@ -45,7 +45,9 @@ export class Productions {
   provide(name: Sym, at: Position): void {
     const { registry, tables } = this.system;
     if (registry.own.has(syntaxOf(name))) return;
-    tables.declare(listOf([sym('RULES'), syntaxOf(name), sym('APPEARANCE'), delegation(name, at)], NIL, at));
+    const isFunction = registry.resolve(name, false) === name && registry.program.arityOf(name) === 0;
+    const rule = isFunction ? reading(name, at) : delegation(name, at);
+    tables.declare(listOf([sym('RULES'), syntaxOf(name), sym('APPEARANCE'), rule], NIL, at));
   }
 
   private checkExtension(name: Sym, parent: Sym, at: Position): void {
@@ -63,11 +65,13 @@ export class Productions {
   }
 
   private link(child: Sym, parent: Sym, at: Position): void {
-    const { registry, tables } = this.system;
+    const { registry, tables, functions } = this.system;
     const alt = this.defined.get(parent)?.extensible;
     const isExpression = parent.name === 'EXPRESSION' && !registry.own.has(parent);
     const table = alt?.table ?? (isExpression ? sym('MLISP') : parent);
     const number = alt && alt.size + this.alternativesOf(parent).indexOf(child) + 1;
-    tables.declare(listOf([sym('RULES_ALSO'), table, delegation(syntaxOf(child), at, number)], NIL, at));
+    const isPrimary = table.name === 'PRIMARY' && !registry.own.has(table) && !functions.isOwn(sym('QUALIFIED'));
+    const rule = isPrimary ? primary(syntaxOf(child), at) : delegation(syntaxOf(child), at, number);
+    tables.declare(listOf([sym('RULES_ALSO'), table, rule], NIL, at));
   }
 }
