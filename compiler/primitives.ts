@@ -252,6 +252,13 @@ export function compilingPrimitives(definitions: Definitions): Record<string, Pr
         itemsOf(variables).length === itemsOf(args).length && headOf(cellAt(variables)?.car ?? NIL) !== 'REST',
     ),
     BUILT_IN: test((name) => definitions.isBuiltIn(name as Sym)),
+    MAY_BE_ARRAY: test(
+      (name) =>
+        name instanceof Sym &&
+        !(name.name.startsWith('_') || SPECIAL_FORMS.has(name.name)) &&
+        !(definitions.isBuiltIn(name) && definitions.isFunction(name)),
+    ),
+    SUFFIXED: { call: ([name, suffix]) => sym(show(name) + show(suffix)) },
     IS_MACRO: test((name) => definitions.kindOf(name as Sym) === 'macro'),
     IS_FEXPR: test((name) => definitions.kindOf(name as Sym) === 'fexpr'),
     TAKES: test((name, count) => definitions.takes(name as Sym, count as number)),

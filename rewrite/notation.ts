@@ -137,8 +137,8 @@ export class NotationReader extends Reader {
 
   private compound(at: Position): Value {
     const kind = this.word;
-    if (!['ALT', 'AND', 'NOT', 'AHEAD', 'BEHIND', 'OPT', 'REP'].includes(kind)) {
-      throw this.expected('ALT, AND, NOT, AHEAD, BEHIND, OPT or REP');
+    if (!['ALT', 'AND', 'NOT', 'AHEAD', 'BEHIND', 'OPT', 'REP', 'RECORD'].includes(kind)) {
+      throw this.expected('ALT, AND, NOT, AHEAD, BEHIND, OPT, REP or RECORD');
     }
     this.next();
     if (kind === 'REP') return this.repetition(at);

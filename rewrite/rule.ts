@@ -37,7 +37,9 @@ export interface Repetition {
 export type Item =
   | { readonly kind: 'literal'; readonly value: Value; readonly quoted: boolean }
   | { readonly kind: 'variable' | 'segment'; readonly name: Sym }
-  | { readonly kind: 'list' | 'not' | 'ahead' | 'behind'; readonly items: readonly Item[] }
+  /** With `record`, the items are a record's name and then its values. */
+  | { readonly kind: 'list'; readonly items: readonly Item[]; readonly record?: boolean }
+  | { readonly kind: 'not' | 'ahead' | 'behind'; readonly items: readonly Item[] }
   | { readonly kind: 'alt' | 'and'; readonly branches: readonly (readonly Item[])[] }
   | { readonly kind: 'condition' | 'value'; readonly expression: Expression }
   | { readonly kind: 'marked'; readonly table: Sym; readonly name: Sym }
@@ -151,6 +153,8 @@ export class Decoder {
       case 'ALT':
       case 'AND':
         return { kind: kind === 'ALT' ? 'alt' : 'and', branches: itemsOf(item.cdr).map((part) => this.pattern(part)) };
+      case 'RECORD':
+        return { kind: 'list', items: this.pattern(item.cdr), record: true };
       case 'OPT':
         return { kind: 'rep', least: 0, most: 1, items: this.pattern(item.cdr), separator: [] };
       case 'REP':
@@ -251,7 +255,9 @@ function literal(value: Value, quoted: boolean): Item {
 
 function checkReversible(rule: Rule): void {
   const sides = [allItems(rule.dec), allItems(rule.rec)];
-  if (!sides.flat().every((item) => ['literal', 'variable', 'segment', 'list'].includes(item.kind))) {
+  if (
+    !sides.flat().every((item) => ['literal', 'variable', 'segment', 'list'].includes(item.kind) && !('record' in item))
+  ) {
     throw new Fault('a reversible rule may hold only literals, variables, segments and lists', rule.maker.at);
   }
   const [left, right] = sides.map((items) => items.flatMap((item) => (item.kind === 'segment' ? [item.name] : [])));

@@ -62,7 +62,7 @@ function spell(items: readonly Item[], names: Map<Sym, number>): string {
       return `${item.kind} ${item.name.name} ${'inverse' in item && item.inverse}(${spell(item.args, names)})`;
     if (item.kind === 'marked') return `marked ${item.table.name} ${number(item.name)}`;
     const counts = item.kind === 'rep' ? `${item.least} ${item.most} ${spell(item.separator, names)}` : '';
-    return `${item.kind}${counts}(${spell((item as { items: readonly Item[] }).items, names)})`;
+    return `${'record' in item ? 'record' : item.kind}${counts}(${spell((item as { items: readonly Item[] }).items, names)})`;
   };
   return items.map(word).join(' ');
 }
@@ -75,7 +75,11 @@ function covers(wide: readonly Item[], narrow: readonly Item[], bound: Map<Sym, 
     if (item.kind === 'segment') return i === wide.length - 1 && isOnly(item.name, bound, item);
     if (other === undefined || !['literal', 'variable', 'list'].includes(other.kind)) return false;
     if (item.kind === 'literal' && !(other.kind === 'literal' && other.value === item.value)) return false;
-    if (item.kind === 'list' && !(other.kind === 'list' && covers(item.items, other.items, bound))) return false;
+    if (
+      item.kind === 'list' &&
+      !(other.kind === 'list' && other.record === item.record && covers(item.items, other.items, bound))
+    )
+      return false;
     if (item.kind === 'variable' && !isOnly(item.name, bound, other)) return false;
   }
   return items.length === wide.length;

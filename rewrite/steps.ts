@@ -33,7 +33,7 @@ export type Step =
   | { readonly op: 'next'; readonly from: Slot; readonly item: Slot; readonly rest: Slot }
   | { readonly op: 'end' | 'tail'; readonly from: Slot }
   | { readonly op: 'literal'; readonly from: Slot; readonly value: Value }
-  | { readonly op: 'type'; readonly from: Slot; readonly type: TokenType; readonly item: Slot }
+  | { readonly op: 'type'; readonly from: Slot; readonly type: TokenType | 'RECORD'; readonly item: Slot }
   | { readonly op: 'same'; readonly from: Slot; readonly other: Binding }
   | { readonly op: 'meet'; readonly from: Slot; readonly other: Slot }
   | { readonly op: 'pack'; readonly count: number; readonly rest: Slot }
@@ -164,6 +164,8 @@ class Lowering {
 
   private single(item: Item, slot: Slot): void {
     if (item.kind === 'literal') this.add({ op: 'literal', from: slot, value: item.value });
+    else if (item.kind === 'list' && item.record)
+      this.whole(item.items, this.add({ op: 'type', from: slot, type: 'RECORD', item: this.slots++ }).item);
     else if (item.kind === 'list') this.whole(item.items, slot);
     else if (item.kind === 'value')
       this.add({ op: 'equals', from: slot, expression: item.expression, ...this.context() });

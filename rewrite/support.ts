@@ -1,7 +1,8 @@
 // What generated JavaScript calls, apart from the engine. Loops that can go round as often as the
 // input is long keep stacks of their own, so only nesting uses the host's.
 
-import { cellAt, equal } from '../sexpr/list.js';
+import { cellAt, equal, listOf } from '../sexpr/list.js';
+import { RecordObject } from '../sexpr/objects.js';
 import { isIdentifier, SEMICOLON } from '../sexpr/scanner.js';
 import { isNumber, Later, Marked, NIL, Pair, type Position, type Value } from '../sexpr/value.js';
 import { CALL_STEPS, spend } from '../sexpr/work.js';
@@ -26,10 +27,11 @@ function accepting(type: TokenType, accepts: (item: Value) => boolean): (item: V
   return (item) => (accepts(item) ? item : item instanceof Marked && item.table.name === type ? item.value : undefined);
 }
 
-export const ofType: Record<TokenType, (item: Value) => Value | undefined> = {
+export const ofType: Record<TokenType | 'RECORD', (item: Value) => Value | undefined> = {
   IDENTIFIER: accepting('IDENTIFIER', isIdentifier),
   NUMBER: accepting('NUMBER', isNumber),
   STRING: accepting('STRING', (item) => typeof item === 'string'),
+  RECORD: (item) => (item instanceof RecordObject ? listOf([item.name, ...item.values()]) : undefined),
 };
 
 export function unmarked(cell: Pair): Match {

@@ -161,7 +161,7 @@ class Generator {
         return when(`${from}===${this.constants.refer(step.value)}`) + this.expect(step.from, listOf([step.value]));
       case 'type': {
         const body = this.placing(step.item, this.placeOf(step.from), () => when(`s${step.item}!==undefined`));
-        const wanted = { IDENTIFIER: 'a name', NUMBER: 'a number', STRING: 'a string' }[step.type];
+        const wanted = { IDENTIFIER: 'a name', NUMBER: 'a number', STRING: 'a string', RECORD: 'a record' }[step.type];
         return `const s${step.item}=ofType.${step.type}(${from});${body}${this.expect(step.from, listOf([wanted]))}`;
       }
       case 'same':

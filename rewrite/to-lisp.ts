@@ -138,6 +138,7 @@ export class LispMatcher {
       case 'type': {
         const item = this.slot(step.item);
         this.follows(step.item, false);
+        if (step.type === 'RECORD') return provided(set(item, form('_RECORD_ITEMS', from)));
         const marked = form(
           'AND',
           form('_IS_MARKED', from, quoted(sym(step.type))),

@@ -266,7 +266,7 @@ export class Functions {
 
 /** Built-in forms that look like calls, and that a program may take the names of. */
 const SPECIAL_CALLS: ReadonlySet<string> = new Set(
-  'ALL SUCCEEDS PROCESS ERRSET ARG SETARG LABEL DEFPROP CSETQ SELECTQ SELECT'.split(' '),
+  'ALL SUCCEEDS PROCESS ERRSET ARG SETARG STORE RECORD LABEL DEFPROP CSETQ SELECTQ SELECT'.split(' '),
 );
 
 export function wrongCount(name: string, arities: readonly number[], count: number): Fault {

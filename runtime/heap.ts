@@ -29,6 +29,7 @@ import {
   type Value,
 } from '../sexpr/value.js';
 import { addressOf, type Computer, extended } from './computer.js';
+import { importArray, importRecord } from './objects.js';
 
 /** A bignum's body is (sign digit …), least significant digit first. */
 const BIGNUM_BASE = 100000n;
@@ -215,6 +216,12 @@ export class Heap {
           .filter(isInteger)
           .map(BigInt);
         return integer(sign * digits.reduceRight((high, digit) => high * BIGNUM_BASE + digit, 0n));
+      }
+      case 'ARRAY':
+      case 'RECORD': {
+        crossing.uncopied?.push(value);
+        const part = (word: number): Value => (crossing.uncopied ? this.importToKeep(word) : this.import(word));
+        return type === 'ARRAY' ? importArray(value, this, this.computer, part) : importRecord(value, this, part);
       }
       default:
         return this.opaque(value, type === 'CODE' || type === 'CLOSURE' ? 'FUNCTION' : type, crossing);

@@ -1,6 +1,6 @@
 // Building, walking and comparing lists.
 
-import { Later, type Maker, NIL, Pair, type Position, QUOTE, Stream, Sym, sym, type Value } from './value.js';
+import { Later, type Maker, NIL, Opaque, Pair, type Position, QUOTE, Stream, Sym, sym, type Value } from './value.js';
 import { LIGHT_STEP, spend } from './work.js';
 
 export function listOf(items: readonly Value[], tail: Value = NIL, at: Position = 0): Value {
@@ -60,17 +60,22 @@ export function inPlaceOf(original: Pair, replacement: Pair): Pair {
 
 export function equal(first: Value, second: Value): boolean {
   if (first === second) return true;
-  if (!(first instanceof Pair)) return false;
+  if (!(first instanceof Pair)) return isSameObject(first, second);
   const pending: Value[] = [first, second];
   while (pending.length > 0) {
     const b = pending.pop();
     const a = pending.pop();
-    if (a === b) continue;
+    if (a === b || isSameObject(a, b)) continue;
     if (!(a instanceof Pair && b instanceof Pair)) return false;
     spend(LIGHT_STEP);
     pending.push(a.cdr, b.cdr, a.car, b.car);
   }
   return true;
+}
+
+/** An object of the machine is a new `Opaque` each time that it comes to the host. */
+function isSameObject(a: Value | undefined, b: Value | undefined): boolean {
+  return a instanceof Opaque && b instanceof Opaque && a.address === b.address;
 }
 
 /** Every symbol that occurs in `value`. */

@@ -2,6 +2,7 @@
 
 import { floatToText } from './float.js';
 import { cellAt } from './list.js';
+import { ArrayObject, Punctuation, RecordObject, written } from './objects.js';
 import { Float, Later, Marked, NIL, Opaque, Pair, Stream, Sym, type Value } from './value.js';
 
 /** Enough of a value to recognise it in a message. */
@@ -10,7 +11,9 @@ export const BRIEF = 200;
 /** `value` on one line, cut short with `…` after about `limit` characters. */
 export function show(value: Value, limit: number = Number.POSITIVE_INFINITY): string {
   let text = '';
-  const pending: (Value | Rest)[] = [value];
+  const pending: (Value | Rest | Parts | Punctuation)[] = [value];
+  /** The addresses of the arrays and records that are being shown. */
+  const open = new Set<number>();
   for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
     if (text.length > limit) return `${text.slice(0, limit)}…`;
     if (next instanceof Rest) {
@@ -25,7 +28,16 @@ export function show(value: Value, limit: number = Number.POSITIVE_INFINITY): st
     } else if (next instanceof Stream) {
       text += '{';
       pending.push(new Rest(next.items, '}', ''));
-    } else if (next instanceof Marked) pending.push(next.value);
+    } else if (next instanceof ArrayObject || next instanceof RecordObject) {
+      const again = open.has(next.address);
+      pending.push(new Parts(written(next, again), again ? undefined : next.address));
+      open.add(next.address);
+    } else if (next instanceof Parts) {
+      const part = next.parts.next();
+      if (!part.done) pending.push(next, part.value);
+      else if (next.closes !== undefined) open.delete(next.closes);
+    } else if (next instanceof Punctuation) text += next.text;
+    else if (next instanceof Marked) pending.push(next.value);
     else text += showAtom(next);
   }
   return text;
@@ -68,6 +80,13 @@ class Rest {
     readonly items: Value,
     readonly closer: string,
     readonly gap: string,
+  ) {}
+}
+
+class Parts {
+  constructor(
+    readonly parts: Iterator<Value | Punctuation>,
+    readonly closes: number | undefined,
   ) {}
 }
 

@@ -18,11 +18,13 @@ import { scan } from '../../sexpr/scanner.js';
 import type { Sources } from '../../sexpr/source.js';
 import { type Pair, Sym, sym, type Value } from '../../sexpr/value.js';
 
-const PARSER_FILES: readonly string[] = ['mlisp', 'operands', 'statements'].map(
+const PARSER_FILES: readonly string[] = ['mlisp', 'operands', 'statements', 'declarations'].map(
   (name) => `compiler/tables/${name}.l70`,
 );
 const OTHER_FILES: readonly string[] = [
-  ...['forms', 'compile', 'derived', 'lisp', 'mlisp2', 'specificity'].map((name) => `compiler/tables/${name}.l70`),
+  ...['forms', 'compile', 'derived', 'data', 'lisp', 'mlisp2', 'specificity'].map(
+    (name) => `compiler/tables/${name}.l70`,
+  ),
   'ml/improve.l70',
   ...['ml', 'open', 'branch', 'peephole', 'lap'].map((name) => `pdp10/codegen/${name}.l70`),
 ];
