@@ -63,6 +63,7 @@ export function runImage({ words, start }: Image, terminal: Terminal, options: R
   for (let address = 0; address < words.length; address++) if (words[address] !== 0) cpu.write(address, words[address]);
   cpu.write(Low.TAKES_UTF_8, 1);
   cpu.pc = start;
+  cpu.trapPushdown = true;
   const teletype = new Teletype(cpu, terminal);
   const trouble = runToEnd(cpu, teletype, terminal, options.maxInstructions ?? Number.POSITIVE_INFINITY);
   teletype.flush();
@@ -81,13 +82,15 @@ function runToEnd(cpu: Pdp10, teletype: Teletype, terminal: Terminal, limit: num
     const stop = cpu.run(sliceEnd - cpu.instructions);
     const address = cpu.stoppedAt;
     if (stop === 'halt') return undefined;
+    if (stop === 'pushdown' && cpu.read(Low.PUSHDOWN_TRAP) === 0)
+      return { message: 'stack overflow: the count in a stack pointer has run out', address };
     if (stop === 'pushdown') trap(cpu, cpu.right(Low.PUSHDOWN_TRAP));
     if (stop !== 'illegal') continue;
     const word = cpu.read(address);
     if (word === WAKE_CONSOLE) teletype.wake();
     else if (word === READ_CLOCK) readClock(cpu, word % HALF);
-    else if (word === START_PAGING) cpu.trapPushdown = true;
-    else return { message: `illegal instruction ${disassemble(word)} at address ${address.toString(8)}`, address };
+    else if (word !== START_PAGING)
+      return { message: `illegal instruction ${disassemble(word)} at address ${address.toString(8)}`, address };
     cpu.pc = (address + 1) % HALF;
   }
 }

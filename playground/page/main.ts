@@ -11,7 +11,7 @@ import { ListingPane } from './listing-pane.js';
 import { OutputPane } from './output-pane.js';
 import { showHint, showRule } from './rule-bar.js';
 
-const WELCOME = `% Rules rewrite lists, and the compiler is made of them.
+const WELCOME = `% The compiler is made of rules like these.
   Point at a line to see what it becomes. %
 
 RULES OF MLISP ALSO =

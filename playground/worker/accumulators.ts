@@ -1,6 +1,7 @@
 // The accumulators, and what they mean. One may hold a machine integer or a stale pointer, so nothing here trusts it.
 
 import { HALF, Memory, Register } from '../../pdp10/codegen/layout.js';
+import { INITIAL_FLAGS } from '../../runtime/computer.js';
 import type { System } from '../../runtime/system.js';
 import { counted } from '../../sexpr/fault.js';
 import { show } from '../../sexpr/print.js';
@@ -13,9 +14,12 @@ export function accumulators(system: System): Pick<MachineState, 'words' | 'valu
   const { computer } = system;
   const base = computer.cpu.right(computer.kernel._STACK_BASE);
   const numbers = Array.from({ length: 16 }, (_, register) => register);
+  const isReturnAddress = (register: number): boolean => computer.cpu.left(register) === INITIAL_FLAGS;
   const meaning = (register: number): string => {
     if (register === Register.P && base !== 0) return `${counted(computer.stackTop - base, 'word')} deep`;
-    return register <= Register.T2 ? described(system, computer.get(register), LONGEST) : '';
+    return register <= Register.A9 && !isReturnAddress(register)
+      ? described(system, computer.get(register), LONGEST)
+      : '';
   };
   return { words: numbers.map((register) => computer.cpu.read(register)), values: numbers.map(meaning) };
 }
@@ -25,7 +29,8 @@ function described(system: System, value: number, room: number): string {
   const { computer, heap } = system;
   if (value >= Memory.INTEGERS) return String(value - Memory.ZERO);
   if (value === 0) return 'NIL';
-  if (value < 0) return value >= -HALF / 2 ? describedList(system, value, room) : '';
+  if (value < 0)
+    return value >= -HALF / 2 && value + HALF < Memory.CONSES_END ? describedList(system, value, room) : '';
   if (value < Memory.CELLS || value >= computer.cpu.read(computer.kernel._CELL_TOP)) return '';
   const type = heap.typeOf(value);
   if (type === undefined || type === 'FREE') return '';

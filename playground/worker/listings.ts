@@ -1,7 +1,9 @@
 // A program as LISP, ML and LAP, each line with the source that it came from and the rule that built it.
 
+import { notationOf } from '../../runtime/files.js';
 import { Lisp70Error, Session } from '../../runtime/index.js';
 import { type ListingLine, linesFor } from '../../runtime/listing.js';
+import type { Done } from '../../runtime/pipeline.js';
 import type { System } from '../../runtime/system.js';
 import { show } from '../../sexpr/print.js';
 import { type Maker, NIL, Pair, type Position, type Value } from '../../sexpr/value.js';
@@ -14,28 +16,42 @@ const LISP_WIDTH = 38;
 /** A form is indented no further than this, and a longer line is cut. */
 const [DEEPEST, LONGEST_LINE] = [40, 400];
 
+/** Only definitions are carried out. But if a macro or a rule then fails, it may have needed the statements before it. */
 export function list(program: Program): Listings {
-  const { text, name, dialect, optimise } = program;
+  const listings = listed(program, false);
+  const failure = listings.diagnostics.at(-1);
+  return failure?.severity === 'error' && failure.calls.length > 0 ? listed(program, true) : listings;
+}
+
+function listed({ text, name, dialect, optimise }: Program, running: boolean): Listings {
   const session = new Session({ dialect, optimise, maxInstructions: BUDGET, output: () => {} });
-  const maker = new RowMaker(session.system, name);
+  const { system } = session;
+  const maker = new RowMaker(system, name);
   const rows: Record<PaneName, Row[]> = { lisp: [], ml: [], lap: [] };
+  const add = (done: Done): void => {
+    for (const pane of PANES.filter((each) => rows[each].length <= MOST_ROWS)) {
+      const lines = linesFor(system, done, pane);
+      const added = pane === 'lisp' ? maker.forms(lines) : lines.map((line) => maker.instruction(line));
+      if (added.length > 0 && rows[pane].length > 0) rows[pane].push(heading(''));
+      rows[pane].push(...added.slice(0, MOST_ROWS + 1));
+      if (rows[pane].length > MOST_ROWS) rows[pane].push(heading('… the rest is left out'));
+    }
+  };
+  const runAndAdd = (): void => {
+    for (const done of system.pipeline.run(system.sources.add(name, text, dialect), notationOf(name))) add(done);
+  };
   try {
-    session.compile(text, name, (done) => {
-      for (const pane of PANES) {
-        if (rows[pane].length > MOST_ROWS) continue;
-        const lines = linesFor(session.system, done, pane);
-        const added = pane === 'lisp' ? maker.forms(lines) : lines.map((line) => maker.instruction(line));
-        if (added.length > 0 && rows[pane].length > 0) rows[pane].push({ text: '', kind: 'heading', lines: [] });
-        rows[pane].push(...added.slice(0, MOST_ROWS));
-        if (rows[pane].length > MOST_ROWS)
-          rows[pane].push({ text: '… the rest is left out', kind: 'heading', lines: [] });
-      }
-    });
+    if (running) session.guarded(runAndAdd);
+    else session.compile(text, name, add);
   } catch (error) {
     if (!(error instanceof Lisp70Error)) throw error;
     session.warnings.push(error.diagnostic);
   }
   return { rows, diagnostics: session.warnings };
+}
+
+function heading(text: string): Row {
+  return { text, kind: 'heading', lines: [] };
 }
 
 export function spotAt({ sources }: System, file: string, at: Position): Spot | undefined {
@@ -50,7 +66,7 @@ class RowMaker {
   ) {}
 
   instruction({ text, at, item }: ListingLine): Row {
-    if (item === undefined) return { text, kind: 'heading', lines: [] };
+    if (item === undefined) return heading(text);
     if (item instanceof Pair) return this.row(`  ${text.trim()}`, [at], item.by);
     return { ...this.row(text, [at], null), kind: 'label' };
   }
