@@ -112,7 +112,7 @@ describe('an image', () => {
     expect(here(build(`ERRSET(EVAL(<'CAR, 1>), T);\nPRINT 1; INPUT("x.txt");`).image)).toEqual({
       out: '1\n',
       reports:
-        'test.l70:1:8: error: this needs the compiler, and a stand-alone image has none\n' +
+        'test.l70:1:1: error: this needs the compiler, and a stand-alone image has none\n' +
         'test.l70:2:10: error: a stand-alone image has no files, so it cannot use "x.txt"\n',
       failed: true,
     });
