@@ -95,6 +95,8 @@ class Attempt {
       if (this.hasPutBy && this.quietly(() => touchesState(system, entry))) throw new StartAgain(this.statements);
       return false;
     }
+    if (code.sites.some(({ name }) => name.name === '_PARSE'))
+      throw new Fault('PARSE needs the compiler, and a stand-alone image has none');
     if (this.statements < this.early) this.lastEarly = Math.min(...new Set(code.positions.filter((at) => at > 0)));
     else this.quietly(() => this.putBy(code));
     return this.statements++ >= this.early;

@@ -103,6 +103,10 @@ describe('an image', () => {
     expect(() => build('N ← READ(); MACRO M(L); N; M();')).toThrow(/test.l70:1:5: error: .* cannot read the terminal/);
   });
 
+  test('cannot be built if PARSE is to read the rest of the file', () => {
+    expect(() => build('PRINT 1;\nPARSE(); anything')).toThrow(/^test.l70:2:1: error: PARSE needs the compiler/);
+  });
+
   test('reads its terminal', () => {
     const { image } = build("PRINT READ(); READLINE(); PRINT READLINE(); PRINT READ('DONE);");
     expect(here(image, '(A\n B)\né → 𝔸\n').out).toBe('(A B)\n"é → 𝔸"\nDONE\n');
@@ -196,6 +200,7 @@ describeWith('SIMH', ['pdp10'], (simh) => {
     const path = `${root}/examples/${name}`;
     const text = readFileSync(path, 'utf8');
     const dialect = /lisp70 run examples\/\S+ --dialect (\w+)/.exec(text)?.[1];
+    skip(/^PARSE\b/m.test(text), 'it needs the compiler');
     const { image } = buildImage([{ name: path, text }], { dialect, files: nodeFiles });
     const { out, reports } = here(image);
     skip(/a stand-alone image has no/.test(reports), 'it needs the compiler or files');
