@@ -78,7 +78,7 @@ export class Channels {
   private requests(): Record<string, Request> {
     const { heap } = this.system;
     const text = (word: number): string => heap.import(word) as string;
-    const character = (code: number): string => String.fromCodePoint(code - Memory.ZERO);
+    const character = (code: number): string => String.fromCodePoint(heap.import(code) as number);
     return {
       INPUT: (handle, name) => {
         this.readings.set(handle, { text: this.read(this.resolve(text(name))), offset: 0 });

@@ -1,6 +1,5 @@
 // The library's front door. A session is one compiler and one machine; what a program defines stays for the next.
 
-import { isInSExpressions } from '../compiler/lisp-files.js';
 import { type Diagnostic, Fault, Lisp70Error, locate } from '../sexpr/fault.js';
 import type { Source } from '../sexpr/source.js';
 import { sym } from '../sexpr/value.js';
@@ -121,19 +120,10 @@ export class SessionOn {
     this.output += text;
   }
 
-  /** A program reads and prints names as its own text spells them. */
-  private spellNamesAsIn(source: Source): void {
-    const { computer, heap, dialect } = this.system;
-    const isLisp = isInSExpressions(source, notationOf(source.name), dialect);
-    const code = (isLisp && dialect === 'stanford' ? '/' : '?').charCodeAt(0);
-    computer.set(heap.variable(sym('_LISP_ESCAPE')), isLisp || dialect !== 'lisp70' ? heap.export(code) : 0);
-  }
-
   private each(text: string, name: string = '<input>', visit?: (done: Done) => void): number | undefined {
     const { pipeline, sources, computer } = this.system;
     let value: number | undefined;
     const source = sources.add(name, text, this.system.dialect);
-    this.spellNamesAsIn(source);
     for (const done of pipeline.run(source, notationOf(name))) {
       value = done.value;
       visit?.(done);

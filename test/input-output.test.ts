@@ -30,7 +30,7 @@ const messageOf = (program, options) =>
 describe('the terminal', () => {
   test('gives expressions, characters, codes and lines', () => {
     const program = "PRINT <READ(), READ(), READCH(), TYI(), READLINE(), READLINE(), READLINE(), READ('DONE)>;";
-    expect(printed(program, { input: 'a (b\n. 1)+Arest\r\nlast' })).toBe('(A (B . 1) + 65 "rest" "last" NIL DONE)');
+    expect(printed(program, { input: 'a (b\n. 1),Arest\r\nlast' })).toBe('(A (B . 1) , 65 "rest" "last" NIL DONE)');
   });
 
   test('is asked only for what is needed, and after the prompt is out', () => {
@@ -56,6 +56,19 @@ describe('the terminal', () => {
     const program = 'PRINC "ab"; PRIN1 <COLUMN(), CHRCT()>; _PRINT_STARTS_LINE ← T; PRINT 1; PRINT COLUMN();';
     expect(printed(program)).toBe('ab(2 70)\n1\n0');
   });
+});
+
+test.each([
+  ['lisp70', 'A', "a-b (x ; y) 1+ 'empty? -1.5 <=", '(A-B (X ; Y) 1+ (QUOTE EMPTY?) -1.5 ≤)'],
+  ['lisp70', 'a.lsp', '; note\n(x ; y\n?;)', '((X ;))'],
+  ['stanford', 'A', '(A, [B (C (D] E/.F 10.))) ~ note\n@G (H (I]', '((A (B (C (D))) E/.F 10) (QUOTE G) (H (I)))'],
+  ['lisp15', 'A', '(A, B.C) 10. ))', '((A B . C) 10.0)'],
+])('data is read as %s has it, from the file %s', (dialect, name, data, expected) => {
+  const session = new Session({ dialect, files: filesIn({ [name]: data }) });
+  const program = `(PRINT (PROG (L X) (INC (INPUT (QUOTE ${name === 'A' ? name : `"${name}"`})))
+    NEXT (SETQ X (READ NIL)) (COND ((NULL X) (RETURN (REVERSE L)))) (SETQ L (CONS X L)) (GO NEXT)))`;
+  session.run(dialect === 'lisp15' ? `EVAL (${program} NIL)` : program, 'test.lsp');
+  expect(session.output.split('\n')[0]).toBe(expected);
 });
 
 describe('bad text is reported with its line', () => {

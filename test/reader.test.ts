@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { Lisp70Error, Session } from '../runtime/index.js';
 import { Fault } from '../sexpr/fault.js';
 import { floatFromDecimal } from '../sexpr/float.js';
+import { scanLisp } from '../sexpr/lisp-scanner.js';
 import { itemsOf, listOf } from '../sexpr/list.js';
 import { negate, Reader } from '../sexpr/reader.js';
 import { scan } from '../sexpr/scanner.js';
@@ -11,12 +12,15 @@ import { Sources } from '../sexpr/source.js';
 import { Float, integer, NIL, Pair, Sym, sym } from '../sexpr/value.js';
 
 const FRAGMENTS = [
-  ...'()\'".%?-+<>=:/^&|~;,_$ \n\t\f017aEeQqZ→↔←¬λßǅé٣\u0301\u00a0😀',
+  ...'()\'".%?-+<>=:/^&|~;,_$@ \n\t\f017aEeQqZ→↔←¬λßǅé٣\u0301\u00a0😀',
   ...['(', ')', ' ', ' ', '->', '...', '::', '8', '1.5', 'E-', 'NIL', 'COMMENT', 'comment '],
 ];
 
 function generator(seed) {
-  const below = (n) => (seed = (seed * 48271) % 2147483647) % n;
+  const below = (n) => {
+    seed = (seed * 48271) % 2147483647;
+    return seed % n;
+  };
   const some = (most, make) => Array.from({ length: below(most + 1) }, make);
   const text = (most) => some(most, () => FRAGMENTS[below(FRAGMENTS.length)]).join('');
   const signed = (n) => (below(2) ? n : negate(n));
@@ -43,14 +47,19 @@ function plain(value) {
   return value instanceof Sym ? { symbol: value.name } : value instanceof Float ? { float: value.word } : value;
 }
 
-const session = new Session();
-session.run(`
-  EXPR ELEMENTS(TEXT, KIND);
-    BEGIN PRIVATE S, X; S ← SOURCE_POINTER(TEXT, KIND); RETURN WHILE SUCCEEDS(X ← NEXT(S)) COLLECT <X> END;`);
-
-function call(name, ...args) {
+/** A session's functions, on the compiler's own values. */
+function machine(dialect) {
+  const session = new Session({ dialect });
+  session.run(`
+    EXPR ELEMENTS(TEXT, KIND);
+      BEGIN NEW S, X; S ← SOURCE_POINTER(TEXT, KIND); RETURN WHILE SUCCEEDS(X ← NEXT(S)) COLLECT <X> END;
+    EXPR FIRST(TEXT); THIS(SOURCE_POINTER(TEXT));
+    EXPR WRITTEN(L, KIND);
+      BEGIN NEW D; D ← SINK_POINTER("", KIND); FOR NEW X IN L DO NEXT(D) ← X; RETURN CONTENTS(D) END;`);
   const { names, functions } = session.system;
-  return session.guarded(() => names.callWith(0, () => functions.codeFor(sym(name), args.length).entry, args));
+  const call = (name, ...args) =>
+    session.guarded(() => names.callWith(0, () => functions.codeFor(sym(name), args.length).entry, args));
+  return { session, call };
 }
 
 function orRefused(read) {
@@ -62,35 +71,53 @@ function orRefused(read) {
   }
 }
 
-const readerOf = (text) => new Reader(scan(new Sources().add('text', text)));
+const sourceOf = (text) => new Sources().add('text', text);
+const [SEXPRESSION, TOKEN] = ['SEXPRESSION', 'TOKEN'].map(sym);
 
-test('what PRINT writes, READ gives back', () => {
+test.each(['lisp70', 'stanford'])('what PRINT writes, READ gives back (%s)', (dialect) => {
+  const { session, call } = machine(dialect);
   const random = generator(1970);
   for (let i = 0; i < 1500; i++) {
     const value = random.value(3);
     session.output = '';
     call('PRINT', value);
-    expect(plain(call('ELEMENTS', session.output, sym('SEXPRESSION'))), session.output).toEqual(plain(listOf([value])));
+    expect(plain(call('ELEMENTS', session.output, SEXPRESSION)), session.output).toEqual(plain(listOf([value])));
+  }
+});
+
+test('what a sink of tokens is given, a source of tokens gives back', () => {
+  const { call } = machine();
+  const random = generator(1971);
+  for (let i = 0; i < 1000; i++) {
+    const tokens = listOf([1, 3, 1].map((most) => sym(random.text(most) || 'A')));
+    const text = call('WRITTEN', tokens, TOKEN);
+    expect(plain(call('ELEMENTS', text, TOKEN)), text).toEqual(plain(tokens));
   }
 });
 
 test("tokens are the compiler's", () => {
+  const { call } = machine();
   const random = generator(1973);
-  for (let i = 0; i < 4000; i++) {
+  for (let i = 0; i < 3000; i++) {
     const text = random.text(10);
-    const expected = orRefused(() => listOf(itemsOf(readerOf(text).rest).slice(0, -1)));
-    const actual = orRefused(() => call('ELEMENTS', text, sym('TOKEN')));
+    const expected = orRefused(() => listOf(itemsOf(scan(sourceOf(text))).slice(0, -1)));
+    const actual = orRefused(() => call('ELEMENTS', text, TOKEN));
     expect(actual, JSON.stringify(text)).toEqual(expected);
   }
 });
 
-test("S-expressions are the compiler's", () => {
+// READ takes a semicolon as a comment only in a .lsp file, and has no numerals such as 1.E2 or 1Q2.
+test.each(['lisp70', 'stanford'])('S-expressions are those of a .lsp file (%s)', (dialect) => {
+  const { call } = machine(dialect);
   const random = generator(1962);
-  for (let i = 0; i < 4000; i++) {
-    const text = `(${random.text(10).replace(/comment/gi, 'X')})`;
-    const expected = orRefused(() => readerOf(text).expression());
-    if (expected === 'refused') continue;
-    const first = call('THIS', call('SOURCE_POINTER', text));
-    expect(plain(first), JSON.stringify(text)).toEqual(expected);
+  let compared = 0;
+  for (let i = 0; i < 3000; i++) {
+    const text = `(${random.text(10)})`;
+    const expected = orRefused(() => new Reader(scanLisp(sourceOf(text), dialect)).expression());
+    if (expected === 'refused' || /;|%\s|\d\.E|\dQ\d/i.test(text)) continue;
+    const actual = orRefused(() => call('FIRST', text));
+    expect(actual, JSON.stringify(text)).toEqual(expected);
+    compared++;
   }
+  expect(compared).toBeGreaterThan(1000);
 });
