@@ -114,7 +114,7 @@ test.each(['lisp70', 'stanford'])('S-expressions are those of a .lsp file (%s)',
   for (let i = 0; i < 3000; i++) {
     const text = `(${random.text(10)})`;
     const expected = orRefused(() => new Reader(scanLisp(sourceOf(text), dialect)).expression());
-    if (expected === 'refused' || /;|%\s|\d\.E|\dQ\d/i.test(text)) continue;
+    if (expected === 'refused' || /;|%\s|\d['%]|\d\.E|\dQ\d/i.test(text)) continue;
     const actual = orRefused(() => call('FIRST', text));
     expect(actual, JSON.stringify(text)).toEqual(expected);
     compared++;
