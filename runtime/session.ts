@@ -1,7 +1,6 @@
 // The library's front door. A session is one compiler and one machine; what a program defines stays for the next.
 
 import { type Diagnostic, Fault, Lisp70Error, locate } from '../sexpr/fault.js';
-import type { Source } from '../sexpr/source.js';
 import { sym } from '../sexpr/value.js';
 import type { Core } from './core.js';
 import { notationOf } from './files.js';

@@ -100,7 +100,7 @@ export class Reader {
       let at = this.cell.at;
       let inner = open.at(-1);
       let value: Value;
-      if (this.word === '(' || (this.word === "'" && inner !== undefined)) {
+      if (inner?.tail === undefined && (this.word === '(' || (this.word === "'" && inner !== undefined))) {
         open.push({ items: new Builder(), at, quote: this.word === "'", dotted: false, empty: true });
         this.next();
         continue;

@@ -70,7 +70,7 @@ export class Scanner {
       if (this.offset >= this.text.length) return tokens.add(END_OF_FILE, this.position(end)).finish(NIL);
       const start = this.offset;
       const token = this.token();
-      if (token === COMMENT && this.previous !== QUOTE_MARK && this.startsComment()) {
+      if (token === COMMENT && this.text[start] !== '?' && this.previous !== QUOTE_MARK && this.startsComment()) {
         this.skipPast(';', start, 'this COMMENT has no closing ";"');
         continue;
       }

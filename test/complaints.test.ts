@@ -32,6 +32,7 @@ test.each([
   ["EVAL('X, '((T . 1)))", 'EVAL needs the name of a variable, but was given T'],
   ['LISP (SELECTQ 1 A NIL)', 'A is not a well-formed clause of SELECTQ'],
   ["ERR('LOST)", 'ERR(LOST) was called outside any ERRSET'],
+  ["'(A . B (C))", 'expected ")", but found "("'],
   ['FILE(3)', 'FILE needs the name of a file, but was given 3'],
 ])('%s', (call, message) => {
   expect(() => session.run(`${call};`)).toThrow(`error: ${message}\n`);

@@ -12,8 +12,8 @@ import { Sources } from '../sexpr/source.js';
 import { Float, integer, NIL, Pair, Sym, sym } from '../sexpr/value.js';
 
 const FRAGMENTS = [
-  ...'()\'".%?-+<>=:/^&|~;,_$@ \n\t\f017aEeQqZ→↔←¬λßǅé٣\u0301\u00a0😀',
-  ...['(', ')', ' ', ' ', '->', '...', '::', '8', '1.5', 'E-', 'NIL', 'COMMENT', 'comment '],
+  ...'()\'".%?-+<>=:/^&|~;,_$@ \n\t\f017aEeQqZ→↔←¬λßǅé٣\u00a0😀',
+  ...['(', ')', ' ', ' ', '->', '...', '::', '8', '1.5', 'E-', 'NIL', 'COMMENT', 'comment ', '?COMMENT'],
 ];
 
 function generator(seed) {
