@@ -17,7 +17,7 @@ describe('.lsp files', () => {
     expect(
       lsp(`(DE 1+ (N) (PLUS N 1)) (SETQ *A-B* (1+ -3)) (de empty? (l) (null l))
            (PRINT (LIST *A-B* '*A-B* '1+ '- '1E '1.5E2 '17Q +4 (EMPTY? ()) 'EMPTY? '(A.B) '(1 . 2) ''X '?( '?1 'A?b))`),
-    ).toEqual(['(-2 *A-B* 1+ - 1E 150.0 15 4 T EMPTY? (A . B) (1 . 2) (QUOTE X) ?( ?1 ?A?b)']);
+    ).toEqual(['(-2 *A-B* 1+ - 1E 150.0 15 4 T EMPTY? (A . B) (1 . 2) (QUOTE X) ?( ?1 A?b)']);
   });
 
   test('comments', () => {
@@ -136,7 +136,7 @@ describe('stanford', () => {
       (DE G NIL (PLUS X 10.))
       (LAP SAME SUBR) (POPJ P) NIL
       (PRINT (SAME (F 1)))`;
-    expect(lisp16(text)).toEqual(['(1 NIL 11 (/A/./B /( C? D))']);
+    expect(lisp16(text)).toEqual(['(1 NIL 11 (A/.B /( C? D))']);
     expect(results("(DE F (X) X) (PRINT (F 'A-B))", 'stanford', 'NOEXT')).toEqual(['A-B']);
   });
 
@@ -175,7 +175,7 @@ COMPILE ((FF))
 EVAL (PI NIL)
 STOP)))   )))
        FIN   IGNORED (`;
-    expect(deck(text)).toEqual(['(A B . C)', '?A? ?B', 'A', '3.0', '63', '1', '(FF)', '3.0']);
+    expect(deck(text)).toEqual(['(A B . C)', 'A B', 'A', '3.0', '63', '1', '(FF)', '3.0']);
   });
 
   test('FUNCTION takes its bindings along, and an assignment still reaches its owner', () => {
