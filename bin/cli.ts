@@ -40,6 +40,11 @@ profiling(running(program.command('eval')))
     await withTools(flags, (session) => session.print(source.text, source.name));
   });
 
+compiling(program.command('check'))
+  .description('report syntax errors and undefined functions, without running the program')
+  .argument('<files...>', 'source files; - is standard input')
+  .action(async (files: string[], flags: Flags) => (await import('./check.js')).checkFiles(files, flags));
+
 addWorkbench(program);
 
 compiling(program.command('build'))

@@ -33,6 +33,8 @@ export interface Progress {
   language?: Sym;
   /** Where the latest statement starts. */
   at?: Position;
+  /** The same, but all of a program's `BEGIN … END.` is one statement. */
+  start?: Position;
 }
 
 /** What a syntax error calls the input of these tables. */
@@ -88,7 +90,7 @@ export class Parser {
       if (reader.atEnd()) return;
       const { at } = reader.cell;
       const { language } = progress;
-      progress.at = at;
+      progress.at = progress.start = at;
       this.engine.existentials = 0;
       this.operators.useLanguage(language);
       const isBlock = language === undefined && reader.word === 'BEGIN';

@@ -3,6 +3,7 @@
 // before it suggest: a bracket left open, a misspelt keyword, a missing semicolon or quotation mark.
 
 import type { Engine } from '../rewrite/engine.js';
+import { RUNAWAY_STRING, RUNS_PAST_ITS_LINE } from '../sexpr/characters.js';
 import { Fault, type Note } from '../sexpr/fault.js';
 import { cellAt, itemsOf } from '../sexpr/list.js';
 import { describeToken } from '../sexpr/reader.js';
@@ -47,7 +48,7 @@ export function syntaxError(engine: Engine, start: Pair, preface: string = ''): 
   const clause = before.slice(before.findLastIndex((token) => wordOf(token) === ';') + 1);
   const cause = meant
     ? undefined
-    : (runawayString(clause) ?? misspelling(clause, words) ?? lostSemicolon(clause, cell));
+    : (runawayString(clause) ?? misspelling([...clause, cell], words) ?? lostSemicolon(clause, cell));
   const notes = [cause, unclosed(open.at(-1), before, words, word)].filter((note) => note !== undefined);
   return new Fault(preface + message + ending, cell.at, notes);
 }
@@ -81,22 +82,24 @@ export class Brackets {
   /** How many brackets were open where the current rules began. */
   private rulesDepth?: number;
 
-  pass(token: Pair): void {
+  /** Returns whether the token is code, and not data or an item of a pattern. */
+  pass(token: Pair): boolean {
     const { open, previous } = this;
     const word = wordOf(token);
     const isQuoted = previous === "'";
     const inPattern = this.rulesDepth !== undefined && !open.slice(this.rulesDepth).some((at) => wordOf(at) === '[');
     this.previous = isQuoted ? '' : word;
-    if (isQuoted && (inPattern || word !== '(') && this.quotedLists === 0) return;
+    if (isQuoted && (inPattern || word !== '(') && this.quotedLists === 0) return false;
     if (isQuoted || this.quotedLists > 0) {
       this.quotedLists += Number(word === '(') - Number(word === ')');
-      if (word !== '(' && word !== ')') return;
+      if (word !== '(' && word !== ')') return false;
     }
     if (previous === 'RULES' && word === 'OF') this.rulesDepth = open.length;
     else if (word === ';' && inPattern) this.rulesDepth = undefined;
     else if (CLOSERS.has(word) && !(inPattern && word === 'BEGIN')) open.push(token);
     else if (open.length > 0 && CLOSERS.get(wordOf(open[open.length - 1])) === word && !(inPattern && word === 'END'))
       open.pop();
+    return !inPattern || word === ';';
   }
 }
 
@@ -132,8 +135,8 @@ function openAngle(tokens: readonly Pair[]): Pair | undefined {
 }
 
 function runawayString(tokens: readonly Pair[]): Note | undefined {
-  const string = tokens.find(({ car }) => typeof car === 'string' && /;\s*\n/.test(car));
-  return string && { message: 'this string runs past its line; is a quotation mark missing?', at: string.at };
+  const string = tokens.find(({ car }) => typeof car === 'string' && RUNS_PAST_ITS_LINE.test(car));
+  return string && { message: RUNAWAY_STRING, at: string.at };
 }
 
 /** Only the last so many tokens are suspected. */
@@ -146,7 +149,8 @@ function misspelling(clause: readonly Pair[], wanted: readonly string[]): Note |
     token !== undefined && (!isDelimiter(token.car) || "('<".includes(wordOf(token)));
   for (const [i, token] of tokens.entries()) {
     const word = wordOf(token);
-    const isSuspect = isIdentifier(token.car) && !keywords.includes(word) && isOperand(tokens[i + 1]);
+    const isSuspect =
+      isIdentifier(token.car) && !keywords.includes(word) && (isOperand(tokens[i + 1]) || i === tokens.length - 2);
     const meant = isSuspect ? nearest(word, keywords) : undefined;
     if (meant !== undefined && !tokens.some((other) => wordOf(other) === meant && other.at > token.at))
       return { message: `${word} was read as a name; did you mean ${meant}?`, at: token.at };

@@ -2,6 +2,7 @@
 
 import { useDeclarations } from '../ml/declared.js';
 import type { Routine } from '../ml/instructions.js';
+import { checkFirings } from '../ml/rule-check.js';
 import { resolveScopes } from '../ml/scopes.js';
 import { type Engine, Link } from '../rewrite/engine.js';
 import { Builder, headOf, itemsOf, listOf } from '../sexpr/list.js';
@@ -79,7 +80,10 @@ export class Translator {
   translate(lambda: Lambda): Translation {
     const { name, parameters, body, at, role } = lambda;
     const input = listOf([name, parameters], body, at);
-    const ml = this.engine.call(this.functionCode, new Builder(), input, at).finish();
+    const out = new Builder();
+    const firings = this.engine.recording(() => this.engine.call(this.functionCode, out, input, at));
+    const ml = out.finish();
+    checkFirings(firings, this.definitions);
     const routines = resolveScopes(ml, this.definitions, role === 'definition' ? name : undefined);
     routines[0].keepsFrame = role === 'statement';
     for (const routine of routines) useDeclarations(routine, this.definitions);

@@ -7,7 +7,7 @@
 import { Fault } from '../sexpr/fault.js';
 import { form, headOf, itemsOf, nth } from '../sexpr/list.js';
 import { BRIEF, show } from '../sexpr/print.js';
-import { Float, NIL, Pair, type Position, Sym, sym, type Value } from '../sexpr/value.js';
+import { Float, type Maker, NIL, Pair, type Position, Sym, sym, type Value } from '../sexpr/value.js';
 import { HALF, NAMES, Register, UUOS, WORD } from './codegen/layout.js';
 import { opcodeOf } from './machine/instructions.js';
 
@@ -19,6 +19,8 @@ export interface Line {
   /** The LAP that it came from. */
   readonly source: Value;
   readonly at: Position;
+  /** The program's rule of LAP that wrote it. */
+  readonly macro?: Maker;
   offset: number;
   size: number;
   /** How many words this function has pushed when control gets here, if the stack has been traced. */
@@ -57,17 +59,19 @@ export function opcodeFor(name: Value): number | undefined {
   return opcodeOf(name.name) ?? (UUOS.indexOf(name.name) + 1 || undefined);
 }
 
-export function lineOf(word: Value, source: Value, at: Position): Line {
+export function lineOf(word: Value, source: Value, at: Position, macro?: Maker): Line {
   const kind = headOf(word);
   const size =
     kind === 'BLOCK' ? Number(nth(word, 1)) : kind === 'CASES' ? 1 + tableSize(word) : SIZELESS.has(kind) ? 0 : 1;
-  const line = { word, kind, source, at, offset: 0, size };
+  const line = { word, kind, source, at, macro, offset: 0, size };
   if (!(size >= 0 && size < HALF)) throw badLine(line, 'needs a number of words');
   return line;
 }
 
-export function badLine({ source, at }: Line, complaint: string): Fault {
-  return new Fault(`${show(source, BRIEF)} ${complaint}`, at).madeBy(source instanceof Pair ? source.by : null);
+export function badLine({ source, at, macro }: Line, complaint: string): Fault {
+  return new Fault(`${show(source, BRIEF)} ${complaint}`, at)
+    .madeBy(macro ?? null)
+    .madeBy(source instanceof Pair ? source.by : null);
 }
 
 export function labelsOf(lines: readonly Line[]): Map<Value, Line> {

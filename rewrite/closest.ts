@@ -4,6 +4,7 @@
 import type { Note } from '../sexpr/fault.js';
 import { cellAt, equal } from '../sexpr/list.js';
 import { show, showItems } from '../sexpr/print.js';
+import { nearest } from '../sexpr/spelling.js';
 import { NIL, Pair, type Sym, type Value } from '../sexpr/value.js';
 import type { Item, Rule } from './rule.js';
 import { ofType } from './support.js';
@@ -32,12 +33,11 @@ interface Outer {
   readonly outer?: Outer;
 }
 
-/** Notes for the program's own rules among these. Of a small table any rule is close; of others, only one that agrees somewhere. */
+/** Notes for the program's own rules among these. A name that is nearly right counts for something. */
 export function closestRules(rules: readonly Rule[], input: Value): Note[] {
   const fits = rules
     .filter((rule) => !rule.maker.builtIn && !rule.guarded && rule.maker.at !== 0)
     .map((rule) => ({ rule, ...new Fitting().fit(rule.dec, 0, input, { agreed: 0, missed: 0, bound: new Map() }) }))
-    .filter(({ agreed, missed }) => agreed > 0 || missed === 0 || rules.length <= MOST_SHOWN)
     .sort(byCloseness);
   return fits
     .filter((fit) => byCloseness(fit, fits[0]) === 0)
@@ -93,7 +93,8 @@ class Fitting {
     const differing = (what: string): Fit => missing(fit, `wants ${what} where the input has ${show(car, SHORT)}`);
     switch (item.kind) {
       case 'literal':
-        return next(car === item.value ? agreeing : differing(wanted));
+        if (car === item.value) return next(agreeing);
+        return next({ ...differing(wanted), agreed: fit.agreed + (nearest(show(car, SHORT), [wanted]) ? 0.5 : 0) });
       case 'list':
         if (car !== NIL && !(car instanceof Pair)) return next(differing(wanted));
         if (item.items.length === 0) return next(car === NIL ? agreeing : differing(wanted));

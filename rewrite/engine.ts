@@ -9,6 +9,7 @@ import { CALL_STEPS, metered, spend } from '../sexpr/work.js';
 import { Analysis } from './analysis.js';
 import { closestRules } from './closest.js';
 import { DeepCalls, SHALLOW } from './deep.js';
+import { Firing } from './firings.js';
 import { FAILURE, Match } from './match.js';
 import type { Registry } from './registry.js';
 import type { Expression } from './rule.js';
@@ -19,7 +20,7 @@ import { type LinkName, type Script, toJavaScript } from './to-javascript.js';
 /** Tables may call tables this deep. A parenthesis in a source text takes seven of these levels. */
 export const DEEPEST_RULES = 30_000;
 /** What one pass may spend on one statement: far more than the largest function that fits in memory needs. */
-export const MOST_STEPS = 12_000_000;
+export const MOST_STEPS = 6_000_000;
 
 const TOO_MUCH_WORK = 'this takes too many steps to compile: rules or macros expand it, or search it, without end';
 
@@ -66,6 +67,9 @@ export class Engine {
   watchSteps: (steps: number) => void = () => {};
   depth = 0;
   readonly deep: DeepCalls = new DeepCalls(this);
+  /** The places where a program's rule has made a form that was compiled, and the rule. */
+  private readonly uses: Map<Position, Maker> = new Map();
+  private firings?: Firing[];
   /** The latest call that was far down. */
   private deepest?: { readonly view: View; readonly input: Value; readonly at: Position };
 
@@ -101,6 +105,7 @@ export class Engine {
       return this.deep.apart(() => metered(watch, body));
     } catch (error) {
       if (error instanceof Fault) error.at ||= at;
+      if (error instanceof Fault && error.notes.length === 0) error.madeBy(this.uses.get(error.at) ?? null);
       if (error === FAILURE) throw new Fault('a rule of the compiler failed, with no choice left to try', at);
       if (error instanceof RangeError && /call stack/i.test(error.message)) throw this.tooDeep(at);
       throw error;
@@ -128,6 +133,8 @@ export class Engine {
       callee.emit(input, out, at, this);
       return out;
     }
+    const form = input instanceof Pair ? input.car : NIL;
+    if (form instanceof Pair && form.by?.builtIn === false && form.at !== 0) this.uses.set(form.at, form.by);
     if (this.run(callee, 'committed', input, at, out) !== null) return out;
     const closest = closestRules(callee.table.rules, input);
     const fault = new Fault(
@@ -135,7 +142,7 @@ export class Engine {
       placeOf(input, at),
       closest,
     );
-    throw fault.madeBy(input instanceof Pair && input.car instanceof Pair ? input.car.by : null);
+    throw fault.madeBy(form instanceof Pair ? form.by : null);
   }
 
   /** A committed call whose output is wanted as one value. */
@@ -223,6 +230,28 @@ export class Engine {
     }
   }
 
+  /** Runs `body`, and gives the firings of the program's rules in the compiler's tables, each after those inside it. */
+  recording(body: () => void): Firing[] {
+    const [outer, firings] = [this.firings, []];
+    this.firings = firings;
+    try {
+      body();
+      return firings;
+    } finally {
+      this.firings = outer;
+    }
+  }
+
+  /** Deep calls are left out, since their output is not complete when they return. */
+  firing(maker: Maker, at: Position, out: Builder): Firing | undefined {
+    return this.firings && this.depth <= SHALLOW ? new Firing(maker, at, this.firings.length, out) : undefined;
+  }
+
+  fired(firing: Firing | undefined, out: Builder): Builder {
+    if (firing !== undefined) this.firings?.push(firing.finish());
+    return out;
+  }
+
   /** Something was thrown out of a program's REC. Returns if it was a failure and other matches may be tried. */
   escaped(error: unknown, maker: Maker, committed: boolean): void {
     if (error === FAILURE && !committed) return;
@@ -253,7 +282,9 @@ export class Engine {
     const { view, input } = this.deepest;
     const item = cellAt(input)?.car;
     const isGrammar = this.parsing && view.table.builtIn && !view.table.extended;
-    const cause = isGrammar ? '' : `, or the rules of ${view.table.name.name} call one another without end`;
+    const cause = isGrammar
+      ? ''
+      : `, or ${this.parsing ? '' : 'macros or '}the rules of ${view.table.name.name} go on without end`;
     const fault = new Fault(`this is nested too deeply${cause}`, this.deepest.at || at);
     return fault.madeBy(item instanceof Pair ? item.by : null);
   }

@@ -14,8 +14,8 @@ const SPARE_FUEL = 200;
 /** Sees each item that comes to the front, with the one before it; false keeps rules from starting there. */
 export type MayStart = (item: Value, previous: Value | undefined) => boolean;
 
-/** Rewrites runs of items until no rule applies anywhere. */
-export function improve(engine: Engine, table: Link, input: Value, mayStart?: MayStart): Value {
+/** Rewrites runs of items until no rule applies anywhere. The program's rules that did are added to `applied`. */
+export function improve(engine: Engine, table: Link, input: Value, mayStart?: MayStart, applied?: Set<Maker>): Value {
   const done: Pair[] = [];
   let fuel = SPARE_FUEL;
   for (let cell = input; cell instanceof Pair; cell = cell.cdr) fuel += FUEL_PER_ITEM;
@@ -30,6 +30,7 @@ export function improve(engine: Engine, table: Link, input: Value, mayStart?: Ma
       continue;
     }
     if (match.by?.builtIn === false) culprit = match.by;
+    if (culprit !== null) applied?.add(culprit);
     if (--fuel < 0) {
       const message = `the rules of ${table.name.name} rewrite ${show(rest.car, BRIEF)} without end`;
       throw new Fault(message, placeOf(rest, 0)).madeBy(culprit);

@@ -257,7 +257,9 @@ class Generator {
     const fresh = this.existentials(rule.rec, scope);
     const result = (): string => {
       const given = (output: string): string => (this.watched ? `W.gives(${output})` : output);
-      if (this.mode === 'committed') return `return ${given(this.added('out', rule.rec, scope))};`;
+      const recorded = (output: string): string =>
+        this.view.table.builtIn && !rule.maker.builtIn ? `E.fired(E.firing(${maker},at,out),${output})` : output;
+      if (this.mode === 'committed') return `return ${given(recorded(this.added('out', rule.rec, scope)))};`;
       const final = commits || (!streams && (last || rule.preemptive));
       this.yields ||= !final;
       const match = `new Match(${this.items(rule.rec, rest, scope)},${rest},${maker})`;

@@ -41,9 +41,13 @@ export class Pipeline {
   constructor(private readonly system: System) {}
 
   run(source: Source, notation: Notation, progress?: Progress): Generator<Done> {
+    return this.carryOut(this.statements(source, notation, progress));
+  }
+
+  statements(source: Source, notation: Notation, progress?: Progress): Iterable<Statement> {
     const { toolchain, mlisp2, modules } = this.system;
     const statements = mlisp2.following(toolchain.parser.statements(source, notation, progress));
-    return this.carryOut(modules.renamed(statements, source));
+    return modules.renamed(statements, source);
   }
 
   carryOut(statements: Iterable<Statement>, crossing?: Crossing): Generator<Done> {

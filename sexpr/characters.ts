@@ -66,11 +66,15 @@ export function refuseUndecoded(text: string, at: Position): void {
   throw new Fault(message, at + index * POSITION_STEP);
 }
 
-/** `rest` is the text from the string's opening mark, at `at`, to the end of the file. */
-export function unclosedString(rest: string, at: Position): Fault {
+export const RUNS_PAST_ITS_LINE: RegExp = /;\s*\n/;
+export const RUNAWAY_STRING = 'this string runs past its line; is a quotation mark missing?';
+
+/** `rest` is the text from the opening mark, at `at`, on. `runaway` is an earlier string that may have taken its partner. */
+export function unclosedString(rest: string, at: Position, runaway?: Position): Fault {
   const opener = rest[0] === '"' ? '' : `, which ${rest[0]} (${codePointOf(rest[0])}) opens,`;
   const fault = new Fault(`this string${opener} has no closing quotation mark`, at);
   const curly = /^"[^\n“”]*([“”])/.exec(rest);
+  if (runaway !== undefined) fault.notes.push({ message: RUNAWAY_STRING, at: runaway });
   if (curly === null) return fault;
   const message = `${curly[1]} (${codePointOf(curly[1])}) does not close a string that " opens`;
   fault.notes.push({ message, at: at + (curly[0].length - 1) * POSITION_STEP });

@@ -92,7 +92,7 @@ export function symbolsIn(value: Value): Set<Sym> {
 
 /** Builds a list from the front. */
 export class Builder {
-  private first: Pair | null = null;
+  first: Pair | null = null;
   last: Pair | null = null;
 
   add(item: Value, at: Position): this {

@@ -11,12 +11,13 @@ import { improve } from '../../rewrite/sweep.js';
 import { Fault } from '../../sexpr/fault.js';
 import { Builder, headOf, itemsOf, listOf, nth, symbolsIn } from '../../sexpr/list.js';
 import { BRIEF, show } from '../../sexpr/print.js';
-import { NIL, Pair, type Position, sym, type Value } from '../../sexpr/value.js';
+import { type Maker, NIL, Pair, type Position, sym, type Value } from '../../sexpr/value.js';
 import { type Assembly, assemble, type Line, lineOf, maySkip, opcodeFor } from '../assembler.js';
 import { flowOf } from './flow.js';
 import { analyseLiveness } from './liveness.js';
 import { codePrimitives, type Target } from './primitives.js';
 import { allocateRegisters, type Origin } from './registers.js';
+import { checkTranslation } from './rule-check.js';
 import { traceStack } from './stack.js';
 
 export type { Origin };
@@ -48,6 +49,8 @@ export class CodeGenerator {
   /** A tool that wants to know where LAP instructions came from puts a map here. */
   origins?: Map<Value, Origin>;
   private labelled: readonly Value[] = [];
+  /** The program's PEEPHOLE rules that have applied to this routine. */
+  private rewriters: Set<Maker> = new Set();
   private counts?: Map<Value, number>;
 
   constructor(
@@ -63,7 +66,9 @@ export class CodeGenerator {
 
   generate(routine: Routine, optimising: boolean): Code {
     const outer = this.routine;
+    const rewriters = new Set<Maker>();
     this.routine = routine;
+    this.rewriters = rewriters;
     try {
       const { ml, lap: beforePeephole } = this.toLap(routine, optimising);
       const lap = this.inRegions(beforePeephole, (run) => this.peephole(run, optimising));
@@ -76,6 +81,9 @@ export class CodeGenerator {
         lap,
         assembly: assemble(lines, traceStack(lines)),
       };
+    } catch (error) {
+      if (error instanceof Fault && error.notes.length === 0) for (const rule of rewriters) error.madeBy(rule);
+      throw error;
     } finally {
       this.routine = outer;
     }
@@ -89,8 +97,12 @@ export class CodeGenerator {
       for (const item of run) {
         if (item instanceof Pair && item.at !== 0) at = item.at;
         try {
-          const output = this.engine.call(this.links.LAP, new Builder(), new Pair(item, NIL, at), at).finish();
-          for (let cell = output; cell instanceof Pair; cell = cell.cdr) words.push(lineOf(cell.car, item, at));
+          const out = new Builder();
+          const [macro] = this.engine.recording(() =>
+            this.engine.call(this.links.LAP, out, new Pair(item, NIL, at), at),
+          );
+          for (let cell = out.finish(); cell instanceof Pair; cell = cell.cdr)
+            words.push(lineOf(cell.car, item, at, macro?.maker));
         } catch (error) {
           throw error instanceof Fault && item instanceof Pair ? error.madeBy(item.by) : error;
         }
@@ -137,6 +149,7 @@ export class CodeGenerator {
           throw new Fault(message, instruction.at).madeBy(instruction.by);
         }
         if (match.list !== match.rest) this.origins?.set((match.list as Pair).car, { instruction });
+        if (match.by?.builtIn === false) checkTranslation(rest, match, this.target);
         extended ||= match.by?.builtIn === false;
         for (let cell = match.list; cell instanceof Pair && cell !== match.rest; cell = cell.cdr) output.push(cell.car);
         rest = match.rest;
@@ -156,7 +169,7 @@ export class CodeGenerator {
     this.labelled = lap;
     this.counts = undefined;
     let code = listOf(lap);
-    if (this.isExtended(PEEPHOLE)) code = improve(this.engine, this.links.ADDED, code, mayStart);
+    if (this.isExtended(PEEPHOLE)) code = improve(this.engine, this.links.ADDED, code, mayStart, this.rewriters);
     return itemsOf(optimising ? improve(this.engine, this.links.PEEPHOLE, code, mayStart) : code);
   }
 
