@@ -110,7 +110,7 @@ function expressionText(form: Value, nested: boolean = false): string {
     return nested ? `(${text})` : text;
   }
   const texts = (): string => args.map((arg) => expressionText(arg)).join(', ');
-  if (head === '_LIST') return `<${texts()}>`;
+  if (head === 'LIST') return `<${texts()}>`;
   const isCall = form.car instanceof Sym && !/^(_|COND$|PROG$|LAMBDA$|RULES)/.test(head);
   return isCall ? `${head}(${texts()})` : `LISP ${show(form)}`;
 }

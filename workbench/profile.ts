@@ -10,6 +10,7 @@ import type { Loaded } from '../runtime/loader.js';
 import type { SessionOn } from '../runtime/session.js';
 import type { System } from '../runtime/system.js';
 import { nth } from '../sexpr/list.js';
+import { show } from '../sexpr/print.js';
 import { isInstruction, isLandmark, Landmarks, reentryOf, ruleAt, rulesBehind, writtenAt } from './code-map.js';
 import { placeOfRule, ruleText } from './notation.js';
 import { asText, columns, duration, PLAIN, type Style } from './style.js';
@@ -51,6 +52,7 @@ interface Role {
 }
 
 const [PUSHJ, JRST] = [0o260, 0o254];
+const UNNAMED = 'other routines';
 const nothing = (): Cost => ({ calls: 0, instructions: 0, nanoseconds: 0 });
 
 export class Profiler {
@@ -75,6 +77,10 @@ export class Profiler {
     runner.drive = (limit) => this.meter.run(limit);
     loader.listeners.push(this.loaded);
     this.mapKernel();
+    // What is left over after the named functions is the lambdas inside them.
+    const unnamed = { owner: this.costOf('LAMBDA', 'built-in') };
+    for (let address = Memory.HEAP; address < computer.cpu.read(computer.kernel._BLOCK_TOP); address++)
+      this.assign(address, unnamed);
     for (const { name, entry, size } of library.all)
       this.map(entry, size, name === '_LANDMARK' ? this.overhead : this.costOf(name, 'built-in'));
     for (const loaded of loader.loaded.values())
@@ -88,6 +94,14 @@ export class Profiler {
     loader.listeners.splice(loader.listeners.indexOf(this.loaded), 1);
     this.landmarks.detach();
     for (const address of this.roles.keys()) this.harvest(address);
+    // Words after an entry point that was never entered belong to some routine that has no public name.
+    const rest = this.costOf(UNNAMED, 'kernel');
+    for (const cost of this.functions.values()) {
+      if (cost.kind !== 'kernel' || cost.calls > 0 || cost === rest) continue;
+      rest.instructions += cost.instructions;
+      rest.nanoseconds += cost.nanoseconds;
+      cost.instructions = 0;
+    }
     computer.cpu.instructions -= this.overhead.instructions;
     computer.cpu.nanoseconds -= this.overhead.nanoseconds;
     const costliest = (a: Cost, b: Cost): number => b.nanoseconds - a.nanoseconds || b.calls - a.calls;
@@ -104,8 +118,9 @@ export class Profiler {
     const { lines, labels } = code.assembly;
     const reentry = reentryOf(code);
     const start = reentry?.offset ?? 0;
+    const instructions = lines.filter(isInstruction);
     let afterLandmark = 0;
-    for (const line of lines.filter(isInstruction)) {
+    for (const [i, line] of instructions.entries()) {
       const written = rules && ruleAt(rules, writtenAt(line));
       const rule = written && this.costOfRule(written);
       const target = labels.get(nth(line.word, 4));
@@ -114,7 +129,8 @@ export class Profiler {
       if (isLandmark(line)) {
         role = { owner: this.overhead, enters: writtenAt(line) === 0 ? owner : rule };
         // Plain code pushes the landmark's value and pops it again.
-        afterLandmark = line.kind === 'LINK' ? 2 : 0;
+        const next = instructions.slice(i + 1, i + 3).map(({ source }) => show(source));
+        afterLandmark = line.kind === 'LINK' && next.join('') === '(PUSH P VAL)(POP P VAL)' ? 2 : 0;
       } else if (afterLandmark-- > 0) role = { owner: this.overhead };
       this.roles.set(entry + line.offset, role);
     }
@@ -144,7 +160,7 @@ export class Profiler {
     starts.sort(([a], [b]) => a - b);
     for (const [i, [start, name]] of starts.entries())
       this.map(start, (starts[i + 1]?.[0] ?? Memory.HEAP) - start, this.costOf(name, 'kernel'));
-    const owner = this.costOf('the rest of the kernel', 'kernel');
+    const owner = this.costOf(UNNAMED, 'kernel');
     for (let address = 0; address < Memory.CELLS; address++) this.assign(address, { owner });
     for (let address = Memory.KERNEL; address < starts[0][0]; address++) this.assign(address, { owner });
   }

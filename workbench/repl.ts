@@ -127,7 +127,8 @@ export class Repl {
       try {
         this.run(source);
       } catch (error) {
-        const ranOut = error instanceof Fault && ending !== undefined && error.at - source.start >= ending.at;
+        const isHere = error instanceof Fault && system.sources.sourceAt(error.at) === source;
+        const ranOut = isHere && ending !== undefined && error.at - source.start >= ending.at;
         if (!ranOut || cause === 'end') throw error;
         const offset = Math.floor(((this.progress.at ?? source.start) - source.start) / POSITION_STEP);
         this.lines = source.text.slice(offset).split('\n');

@@ -13,14 +13,16 @@ export interface SavedList {
   readonly at?: readonly number[];
 }
 
+export type ArrayKind = 'ANY' | 'INTEGER' | 'REAL';
+
 export type SavedObject =
   | readonly ['cons', car: Term, cdr: Term]
   | readonly ['symbol' | 'string', text: string]
   | readonly ['integer' | 'float', digits: string]
   | readonly ['stream', items: Term]
   | readonly ['marked', table: Term, value: Term]
-  | readonly ['array', bounds: readonly (readonly [low: number, high: number])[], items: readonly Term[]]
-  | readonly ['record', type: Term, fields: readonly Term[]]
+  | readonly ['array', kind: ArrayKind, bounds: readonly (readonly [low: Term, high: Term])[], items: readonly Term[]]
+  | readonly ['record', name: Term, fields: readonly Term[], values: readonly Term[]]
   | readonly ['built-in', name: string, arity: number]
   | readonly ['function', lambda: number, variables: readonly Term[]];
 

@@ -5,8 +5,9 @@ import { extended } from '../../runtime/computer.js';
 import type { System } from '../../runtime/system.js';
 import { Fault } from '../../sexpr/fault.js';
 import { listOf } from '../../sexpr/list.js';
-import { NIL, sym, type Value } from '../../sexpr/value.js';
-import type { SavedObject, Term } from './format.js';
+import { Float, NIL, sym, type Value } from '../../sexpr/value.js';
+import type { ArrayKind, SavedObject, Term } from './format.js';
+import { ArrayView } from './objects.js';
 
 export interface Meanings {
   value(term: Term): Value;
@@ -18,6 +19,7 @@ export interface Meanings {
 
 export class Graph {
   private readonly made: Map<number, number> = new Map();
+  private readonly fieldLists: Map<string, number> = new Map();
   private readonly unfilled: (() => void)[] = [];
   private readonly closures: (() => void)[] = [];
 
@@ -52,6 +54,10 @@ export class Graph {
         return heap.wrap('MARKED', this.filling(heap.cons(0, 0), object[1], object[2]));
       case 'stream':
         return heap.wrap('STREAM', this.shell(object[1]));
+      case 'array':
+        return this.array(object[1], object[2], object[3]);
+      case 'record':
+        return this.record(object[1], object[2], object[3]);
       case 'built-in': {
         const cell = library.find(sym(object[1]), object[2])?.cell;
         if (!cell)
@@ -79,17 +85,49 @@ export class Graph {
     return cons;
   }
 
-  private closure(lambda: number, variables: readonly Term[]): number {
-    const { heap } = this.system;
-    const closure = heap.wrap('CLOSURE', heap.export(listOf([NIL, ...variables.map(() => NIL)])));
+  private array(kind: ArrayKind, bounds: readonly (readonly Term[])[], items: readonly Term[]): number {
+    const { meanings } = this;
+    const limits = bounds.map((bound) => bound.map((term) => meanings.value(term)));
+    const array = ArrayView.make(this.system, kind, limits);
+    const bare = (number: Value): number => (number instanceof Float ? number.word : (number as number));
     this.unfilled.push(() => {
-      let cell = extended(heap.bodyOf(closure));
-      for (const variable of variables) {
-        cell = heap.cdr(cell);
-        heap.replace(cell, this.shell(variable), heap.cdr(cell));
-      }
+      for (const [i, item] of items.entries())
+        array.set(i, kind === 'ANY' ? this.shell(item) : bare(meanings.value(item)));
     });
+    return array.value;
+  }
+
+  /** The records of one kind share their list of fields. */
+  private record(name: Term, fields: readonly Term[], values: readonly Term[]): number {
+    const { heap } = this.system;
+    const record = this.wrapping('RECORD', [name, ...values]);
+    this.unfilled.push(() => {
+      const key = JSON.stringify(fields);
+      const names = this.fieldLists.get(key) ?? heap.export(listOf(fields.map((field) => this.meanings.value(field))));
+      const body = extended(heap.bodyOf(record));
+      this.fieldLists.set(key, names);
+      heap.replace(body, names, heap.cdr(body));
+    });
+    return record;
+  }
+
+  private closure(lambda: number, variables: readonly Term[]): number {
+    const closure = this.wrapping('CLOSURE', variables);
     this.closures.push(() => this.meanings.complete(closure, lambda));
     return closure;
+  }
+
+  /** An object whose body is a list: one item that is left for the caller, and then these. */
+  private wrapping(type: string, items: readonly Term[]): number {
+    const { heap } = this.system;
+    const object = heap.wrap(type, heap.export(listOf([NIL, ...items.map(() => NIL)])));
+    this.unfilled.push(() => {
+      let cell = extended(heap.bodyOf(object));
+      for (const item of items) {
+        cell = heap.cdr(cell);
+        heap.replace(cell, this.shell(item), heap.cdr(cell));
+      }
+    });
+    return object;
   }
 }

@@ -175,6 +175,8 @@ class Restorer implements Meanings {
   private declare(declaration: SavedDeclaration, callee: number): void {
     const { heap, monitor, pipeline, tables } = this.system;
     if ('as' in declaration) {
+      // A function that could not be saved stays undefined.
+      if (callee === 0) return;
       monitor.requests.get('DEFINE')?.(
         heap.export(this.value(declaration.define)),
         callee,

@@ -28,7 +28,7 @@ import {
   type Term,
 } from './format.js';
 import type { Entry, Journal, Provenance } from './journal.js';
-import { internedSymbols, propertiesOf } from './objects.js';
+import { ArrayView, internedSymbols, listed, propertiesOf, readRecord } from './objects.js';
 
 export interface Saved {
   readonly bytes: Uint8Array;
@@ -43,6 +43,15 @@ const UNSAVED: Readonly<Record<string, string>> = {
   FILE: 'a file',
   CODE: "one of the library's own functions",
   CLOSURE: "one of the library's own functions",
+};
+
+const ARRAY_READER: SavedLambda = {
+  name: 'LAMBDA',
+  parameters: { list: [{ list: ['REST', '_INDEXES'] }] },
+  body: { list: [{ list: ['_CALL_ARRAY', '_A', '_INDEXES'] }] },
+  variables: [{ declaration: { list: ['PRIVATE', '_A'] }, shared: false }],
+  after: 0,
+  dialect: 'lisp70',
 };
 
 export function saveSession(journal: Journal): Saved {
@@ -70,7 +79,9 @@ class Saver {
 
   save(): Saved {
     const { journal, system } = this;
-    const declarations = journal.entries.map((entry) => this.under('a definition', () => this.declaration(entry)));
+    const declarations = journal.entries.map((entry) =>
+      this.under('name' in entry ? `the function ${entry.name.name}` : 'a declaration', () => this.declaration(entry)),
+    );
     const cells = internedSymbols(system).map((cell) => [system.heap.import(cell) as Sym, cell] as const);
     for (const [symbol, cell] of cells.sort(([a], [b]) => (a.name < b.name ? -1 : 1))) {
       const isLibrarys = symbol.name.startsWith('_') && journal.initialValues.has(cell);
@@ -145,6 +156,13 @@ class Saver {
         return () => ['stream', this.datum(body())];
       case 'MARKED':
         return () => ['marked', this.datum(heap.car(body())), this.datum(heap.cdr(body()))];
+      case 'ARRAY':
+        return () => this.array(new ArrayView(system, value));
+      case 'RECORD':
+        return () => {
+          const { name, fields, values } = readRecord(system, value);
+          return ['record', this.datum(name), this.data(fields), this.data(values)];
+        };
       case 'CODE':
         return this.functionDescriber(value, 0);
       case 'CLOSURE':
@@ -154,16 +172,32 @@ class Saver {
     }
   }
 
+  private data(values: readonly number[]): Term[] {
+    return values.map((value) => this.datum(value));
+  }
+
+  private array(array: ArrayView): SavedObject {
+    const { kind, bounds, length } = array;
+    const item = (i: number): Term =>
+      kind === 'ANY' ? this.datum(array.word(i)) : this.form(kind === 'REAL' ? array.float(i) : array.word(i));
+    const limits = bounds.map(([low, high]) => [this.form(low), this.form(high)] as const);
+    return ['array', kind, limits, Array.from({ length }, (_, i) => item(i))];
+  }
+
   private functionDescriber(code: number, captured: number): (() => SavedObject) | undefined {
     const { heap, loader, library } = this.system;
     const builtIn = library.all.find(({ cell }) => cell === code);
     if (builtIn !== undefined && !builtIn.name.startsWith('_')) return () => ['built-in', builtIn.name, builtIn.arity];
     const loaded = loader.loaded.get(code);
     const provenance = loaded && this.journal.provenance.get(loaded);
+    const values = listed(this.system, captured);
+    // The library makes such a closure for an array that is read as a function.
+    const only = values.length !== 1 ? 0 : values[0] < 0 ? heap.car(values[0]) : values[0];
+    if (loaded === undefined && heap.typeOf(only) === 'ARRAY')
+      return () => ['function', this.lambdas.push(ARRAY_READER) - 1, [this.datum(only)]];
     if (loaded === undefined || provenance?.routine.source === undefined) return undefined;
     return () => {
-      const variables: Term[] = [];
-      for (let rest = captured; rest < 0; rest = heap.cdr(rest)) variables.push(this.datum(heap.car(rest)));
+      const variables = this.data(values);
       if (!this.lambdaNumbers.has(loaded))
         this.lambdaNumbers.set(loaded, this.lambdas.push(this.lambda(provenance)) - 1);
       return ['function', this.lambdaNumbers.get(loaded) as number, variables];
