@@ -151,6 +151,7 @@ export class Operators {
     const after = cellAt(next.cdr);
     const glued = after !== null && (after.at & GLUED) !== 0;
     if (next.car === sym('(') || (next.car === sym('-') && !glued)) return undefined;
+    if (next.car === sym('DO') || next.car === sym('COLLECT')) return undefined;
     if (!this.isName(next.car) || after === null || (glued && after.car === sym('('))) return prefix;
     if (after.car === sym('(') && holdsSeveral(after)) return prefix;
     const isBinary = after.car !== sym('(') && this.registry.program.arityOf(next.car) === 2;
