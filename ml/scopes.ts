@@ -160,7 +160,15 @@ class Resolver {
     if (binding === undefined) return this.emit(constant(name), call('_SET_IN_CONTEXT', 3));
     const { here } = this;
     binding.assigned = binding.shared = true;
-    this.later(() => [fetch(variableOf(binding, here)), call('_SET_BOX_IN_CONTEXT', 3)]);
+    if (binding.type !== undefined) {
+      const [value, context] = [new Variable('_VALUE'), new Variable('_CONTEXT')];
+      this.emit(form('BIND', value, context), fetch(value), ...conversion(binding), fetch(context));
+      this.later(() => [
+        fetch(variableOf(binding, here)),
+        call('_SET_BOX_IN_CONTEXT', 3),
+        form('UNBIND', value, context),
+      ]);
+    } else this.later(() => [fetch(variableOf(binding, here)), call('_SET_BOX_IN_CONTEXT', 3)]);
   }
 
   private clear(name: Sym): void {

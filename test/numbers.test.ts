@@ -238,3 +238,38 @@ test('random numbers are even, and a seed repeats them', () => {
   expect(once).toMatch(/^\(0\.\d+ \d{25,30} [012]\.\d+\)$/);
   expect([again === once, next === once]).toEqual([true, false]);
 });
+
+test.each([
+  ["1 + 'A", 'PLUS needs numbers, but was given A'],
+  ['"1" < 2', 'a comparison needs numbers, but was given "1"'],
+  ['-NIL', 'MINUS needs a number, but was given NIL'],
+  ['1.5 / 0', 'division by zero: QUOTIENT of 1.5 and 0'],
+  ['REMAINDER(7, 0)', 'division by zero: REMAINDER of 7 and 0'],
+  ['1E30 * 1E30', 'overflow: TIMES of 1.0E30 and 1.0E30 is too large for a float'],
+  ['1E-30 / 1E30', 'underflow: QUOTIENT of 1.0E-30 and 1.0E30 is too near zero for a float'],
+  ['1.5E38 + 1.5E38', 'overflow: PLUS of 1.5E38 and 1.5E38 is too large for a float'],
+  ['FLOAT(10 ↑ 39)', 'overflow: 1000000000000000000000000000000000000000 is too large for a float'],
+  ['EXP(100)', 'overflow: EXP of 100 is too large for a float'],
+  ['EXP(-100)', 'underflow: EXP of -100 is too near zero for a float'],
+  ['10.0 ↑ 39', 'overflow: POWER of 10.0 and 39 is too large for a float'],
+  ['10 ↑ -50', 'underflow: POWER of 10 and -50 is too near zero for a float'],
+  ['0 ↑ -1', 'division by zero: POWER of 0 and -1'],
+  ['(-8) ↑ 0.5', 'POWER of a negative number needs a whole exponent, but was given -8 and 0.5'],
+  ['2 ↑ 1000000000', 'overflow: POWER of 2 and 1000000000 is too large for memory'],
+  ['SQRT(-1)', 'SQRT needs a number that is not negative, but was given -1'],
+  ['LOG(0)', 'LOG needs a number above zero, but was given 0'],
+  ["SIN('X)", 'SIN needs a number, but was given X'],
+  ['ATAN(0, 0)', 'ATAN of 0 and 0 is no angle'],
+  ['GCD(1.5, 2)', 'GCD needs integers, but was given 1.5'],
+  ["LOGAND(1, 'B)", 'LOGAND needs integers, but was given B'],
+  ['LSH(2 ↑ 36, 1)', 'LSH needs an integer of 36 bits, but was given 68719476736'],
+  ['BOOLE(16, 1, 1)', 'BOOLE needs a number from 0 to 15 and then some integers, but was given (16 1 1)'],
+  ['MAX()', 'MAX needs at least one number'],
+  ['RANDOM(0)', 'RANDOM needs a limit above zero, but was given 0'],
+])('%s is an error that names the operation and the value', (text, message) => {
+  expect(
+    run(`${text};`)
+      .error.split('\n')[0]
+      .replace(/^.*? error: /, ''),
+  ).toBe(message);
+});
