@@ -95,7 +95,7 @@ export function fuzz(seed: number, most: number = ROUND): Finding[] {
   for (const [input, use] of KINDS[kind](random, new Inputs(random), session)) {
     timed.context.trial = () => (use ? use(session, input) : session.evaluate(input, 'fuzz.l70'));
     try {
-      timed.script.runInContext(timed.context, { timeout: LONGEST_INPUT });
+      timed.script.runInContext(timed.context, { timeout: LONGEST_INPUT, displayErrors: false });
     } catch (error) {
       if (!(error instanceof Lisp70Error))
         findings.push({ seed, input, problem: String((error as Error).stack ?? error) });
