@@ -3,13 +3,14 @@
 
 import { VARIADIC } from '../ml/instructions.js';
 import { fields } from '../pdp10/assembler.js';
-import { COMPLAINTS, HALF, Memory, Register, UUOS } from '../pdp10/codegen/layout.js';
+import { COMPLAINTS, Field, HALF, Memory, Register, UUOS } from '../pdp10/codegen/layout.js';
 import { MEMORY_WORDS } from '../pdp10/machine/word.js';
 import { positionIn } from '../runtime/loader.js';
 import type { System } from '../runtime/system.js';
 import { listOf } from '../sexpr/list.js';
 import { NIL, Opaque, Pair, sym, type Value } from '../sexpr/value.js';
 import { type Image, setUpPaging } from './console.js';
+import { attempt } from './inspect.js';
 import { JRST, type Linker, MOVE, MOVEI, PUSHJ, type Step } from './linker.js';
 
 /** What a console of seven bits shows for these characters. Any other is `\u{…}`. */
@@ -94,17 +95,19 @@ export class MonitorInstaller {
 
   /** A symbol holds one function, but a built-in name may have several, and an entry of the kernel has no cell. */
   private otherArities(): Value {
-    const { library, functions, loader } = this.system;
-    const others = library.all.flatMap(({ name: text, arity, cell }) => {
-      const name = sym(text);
-      const isPrivate = text.startsWith('_');
-      const isHeld = cell !== 0 && !isPrivate && arity === library.arityOf(name);
-      if (isHeld || functions.isOwn(name) || (isPrivate && (cell === 0 || !this.linker.mentioned.has(name)))) return [];
-      const code = cell || functions.valueFor(name, arity);
-      for (const site of loader.loaded.get(code)?.sites ?? [])
-        loader.link(site, functions.codeFor(site.name, site.count).entry);
-      return [new Pair(name, new Pair(arity === VARIADIC ? NIL : arity, codeValue(code)))];
-    });
+    const { library, functions, loader, computer, heap } = this.system;
+    const everyday = library.all.filter(({ name }) => !name.startsWith('_')).map(({ name }) => sym(name));
+    const names = [...new Set([...everyday, ...this.linker.mentioned])].filter((name) => !functions.isOwn(name));
+    const others = names.flatMap((name) =>
+      library.family(name).flatMap(({ arity, cell }) => {
+        if (cell !== 0 && cell === computer.cpu.left(heap.bodyOf(heap.symbol(name)) + Field.FUNCTION)) return [];
+        const code = cell || attempt(() => functions.valueFor(name, arity));
+        if (code === undefined) return [];
+        for (const site of loader.loaded.get(code)?.sites ?? [])
+          loader.link(site, functions.codeFor(site.name, site.count).entry);
+        return [new Pair(name, new Pair(arity === VARIADIC ? NIL : arity, codeValue(code)))];
+      }),
+    );
     return listOf(others);
   }
 

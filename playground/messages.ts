@@ -92,5 +92,12 @@ export interface Replies {
   readonly trace: Trace;
 }
 
-/** The output pane keeps no more characters than this. */
-export const MOST_OUTPUT = 200_000;
+/** A browser is slow to lay out more characters than this. */
+const MOST_OUTPUT = 50_000;
+
+/** As much of the end of the output as the page keeps, with a note in place of the rest. */
+export function latest(pieces: readonly Piece[]): Piece[] {
+  let start = pieces.length;
+  for (let size = 0; start > 0 && size <= MOST_OUTPUT; ) size += pieces[--start].text.length;
+  return start === 0 ? [...pieces] : [{ text: '… earlier output is left out\n' }, ...pieces.slice(start)];
+}

@@ -130,6 +130,15 @@ describeWith('the page', ['chromium', 'chromium-browser', 'google-chrome'], (exe
     expect(await textOf('#instructions')).not.toBe('0');
   });
 
+  test('stays usable under endless output', async () => {
+    await enter('WHILE T DO PRINT 1234567890;');
+    await page.click('#run');
+    await page.locator('#output', { hasText: 'earlier output is left out' }).waitFor();
+    await page.click('#stop');
+    await status(/^Stopped$/);
+    expect((await textOf('#output')).length).toBeLessThan(60_000);
+  });
+
   test('keeps markup as text, and the source in the link', async () => {
     const markup = '<img src=x> → <b>é</b>';
     await enter(`PRINTSTR "${markup}";`);

@@ -37,7 +37,7 @@ export class Controls {
     this.page.reported([]);
     const diagnostics: Diagnostic[] = [];
     this.jobs.start({ job: 'run', ...this.subject() }, ({ pieces, state, ended }) => {
-      this.page.output.add(pieces);
+      this.page.output.add(pieces, ended);
       showMachine(state);
       if (diagnostics.length < 100) diagnostics.push(...diagnosticsIn(pieces).slice(0, 100));
       if (ended) this.end(diagnostics);

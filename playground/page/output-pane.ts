@@ -1,11 +1,13 @@
 // What the program has printed, each piece tied to the statement that printed it.
 
-import { MOST_OUTPUT, type Piece, type Spot } from '../messages.js';
+import { latest, type Piece, type Spot } from '../messages.js';
 import { element } from './dom.js';
 
 export class OutputPane {
   private readonly spots: WeakMap<EventTarget, Spot> = new WeakMap();
-  private size = 0;
+  private pieces: readonly Piece[] = [];
+  private timer: ReturnType<typeof setTimeout> | undefined;
+  private drawingTime = 0;
 
   constructor(
     private readonly pane: HTMLElement,
@@ -20,26 +22,29 @@ export class OutputPane {
   }
 
   show(pieces: readonly Piece[]): void {
-    this.pane.replaceChildren();
-    this.pane.classList.remove('cut');
-    this.size = 0;
-    this.add(pieces);
+    this.pieces = latest(pieces);
+    this.draw();
   }
 
-  add(pieces: readonly Piece[]): void {
-    const { pane } = this;
-    for (const { text, spot, diagnostic } of pieces) {
+  /** A program can print faster than the page can draw, so drawing takes only a share of the time. */
+  add(pieces: readonly Piece[], isLast: boolean): void {
+    this.pieces = latest([...this.pieces, ...pieces]);
+    if (isLast) this.draw();
+    else if (pieces.length > 0) this.timer ??= setTimeout(() => this.draw(), 4 * this.drawingTime);
+  }
+
+  private draw(): void {
+    const start = performance.now();
+    clearTimeout(this.timer);
+    this.timer = undefined;
+    const spans = this.pieces.map(({ text, spot, diagnostic }) => {
       const span = element('span', diagnostic?.severity ?? '', text);
       if (spot !== undefined) this.spots.set(span, spot);
-      pane.append(span);
-      this.size += text.length;
-    }
-    while (this.size > MOST_OUTPUT && pane.firstChild !== pane.lastChild) {
-      this.size -= pane.firstChild?.textContent?.length ?? 0;
-      pane.firstChild?.remove();
-      pane.classList.add('cut');
-    }
-    if (pieces.length > 0) pane.scrollTop = pane.scrollHeight;
+      return span;
+    });
+    this.pane.replaceChildren(...spans);
+    this.pane.scrollTop = this.pane.scrollHeight;
+    this.drawingTime = performance.now() - start;
   }
 
   light(lines: readonly number[]): void {

@@ -6,8 +6,8 @@ import { disassemble } from '../../pdp10/disassembler.js';
 import { type Diagnostic, formatDiagnostic, Lisp70Error, Session } from '../../runtime/index.js';
 import { isInKernel, type Loaded, positionIn } from '../../runtime/loader.js';
 import {
+  latest,
   type MachineState,
-  MOST_OUTPUT,
   type Piece,
   type Program,
   type Progress,
@@ -143,11 +143,4 @@ export function trace(program: Program, input: string, from: number): Trace {
     if (!(error instanceof BatchFull)) throw error;
     return { from, steps, pieces: execution.pieces };
   }
-}
-
-/** As much of the end as the page would keep. */
-function latest(pieces: readonly Piece[]): Piece[] {
-  let start = pieces.length;
-  for (let size = 0; start > 0 && size <= MOST_OUTPUT; ) size += pieces[--start].text.length;
-  return pieces.slice(start);
 }
