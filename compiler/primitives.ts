@@ -194,6 +194,7 @@ export function parsingPrimitives(operators: Operators, definitions: Definitions
       },
     },
     BLOCK_VARIABLES: { call: (declared) => listOf(blockVariables(declared, operators.dialect === 'stanford')) },
+    IN_STANFORD_DIALECT: test(() => operators.dialect === 'stanford'),
     LACKS_ARGUMENTS: test(
       (variables, args) =>
         operators.dialect === 'stanford' &&

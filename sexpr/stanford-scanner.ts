@@ -11,9 +11,18 @@ const QUOTED_NAME: RegExp = /(?:[A-Za-z_!:]|\?.)(?:[\w!:]|\?.)*/sy;
 const SPECIAL_CHARACTER: RegExp = /←⊗|→→|[^\0-~]/uy;
 /** Later systems wrote a colon after these, and had only `_` for the arrow. */
 const LATER_SPELLING: RegExp = /(?:DO|COLLECT):|_(?![\w!?])/iy;
+const LET_HEADING: RegExp = /[^()]*\)\s*\w*\s*=\s*[{(]/y;
 const ANOTHER_PROGRAM: RegExp = /\s*BEGIN\b/iy;
 
-export function scanStanford(source: Source, aliases: ReadonlyMap<Value, Value>): Value {
+/** These are forms here, but were free names in MLISP. */
+const DEFINING_A_FORM: RegExp = /\b(?:[FL]?EXPR|MACRO)\s+(RULES|DECLARE|REQUIRE|PROGN|DE|DF|DM|SELECTQ?)\s*\(/gi;
+
+/** A program that defines a function with a form's name gets a name of its own that looks the same. */
+export function scanStanford(source: Source, aliases: Map<Value, Value>): Value {
+  for (const [, written] of source.text.matchAll(DEFINING_A_FORM)) {
+    const name = sym(written.toUpperCase());
+    if (!aliases.has(name)) aliases.set(name, new Sym(name.name));
+  }
   return new StanfordScanner(source, aliases).rest();
 }
 
@@ -84,7 +93,7 @@ class StanfordScanner extends Scanner {
       this.reading = 'quotation';
       open.parentheses = 0;
     } else if (word === 'DEFINE') this.reading = 'definitions';
-    else if (word === '(') this.reading = earlier === 'LET' && /^\w/.test(last) ? 'pattern' : 'code';
+    else if (word === '(') this.reading = earlier === 'LET' && this.comesNext(LET_HEADING) ? 'pattern' : 'code';
     else if (word === '.' && last === 'END') this.skipNotes();
     else {
       open.angles = word === ';' ? 0 : open.angles + Number(word === '<') - Number(word === '>');
@@ -94,7 +103,11 @@ class StanfordScanner extends Scanner {
 
   /** MLISP read no further than the full stop, so people kept notes after it. */
   private skipNotes(): void {
-    ANOTHER_PROGRAM.lastIndex = this.offset;
-    if (!ANOTHER_PROGRAM.test(this.text)) this.offset = this.text.length;
+    if (!this.comesNext(ANOTHER_PROGRAM)) this.offset = this.text.length;
+  }
+
+  private comesNext(pattern: RegExp): boolean {
+    pattern.lastIndex = this.offset;
+    return pattern.test(this.text);
   }
 }

@@ -109,6 +109,16 @@ describe('stanford', () => {
     expect(mlisp(text)).toEqual(['(MINE MINE MINE (1 2) (2))']);
   });
 
+  test('a program may define the names of newer forms, and assign to GET', () => {
+    const text = `BEGIN
+      EXPR F(); <DECLARE(1), RULES(), SELECT(1, 2, 3), GET('A, 'B) ← 4, GET('A, 'B)>;
+      EXPR DECLARE(X); X;  EXPR RULES(); 2;  EXPR SELECT(A, B, C); C;
+      EXPR UNUSED(I); TABLE(I) ← 0;
+      PRINT F();
+    END.`;
+    expect(mlisp(text)).toEqual(['(1 2 3 4 4)']);
+  });
+
   const directory = 'COMMENT \x16   VALID 00002 PAGES\r\nC REC  PAGE   DESCRIPTION\r\nC00001 00001\r\n';
   const paged = `${directory}C00002 00002\tBEGIN NEW X; % "\r\nC00003 ENDMK\r\nC\x16;\r\n\0\0\0\f`;
 
@@ -126,7 +136,7 @@ describe('stanford', () => {
   });
 
   test('a block with no END says where it began', () => {
-    expect(run('BEGIN\nEXPR F(); 1;', { dialect: 'stanford' }).error).toMatch(/expected "END".*\n(.*\n)*.*1:1: note/);
+    expect(run('BEGIN\nEXPR F(); 1;', { dialect: 'stanford' }).error).toMatch(/expected END.*\n(.*\n)*.*1:1: note/);
   });
 
   test('LISP 1.6', () => {
@@ -154,10 +164,10 @@ describe('stanford', () => {
     }
   });
 
-  test('MLISP2 and the bundled libraries can be used from it', () => {
-    const text = `LET R (*, A, *, B) PRIMARY = { RANGE '( [NUMBER] !UPTO [NUMBER] !') } MEAN <'LIST, A, B[2]>;
-      PRINT <'!, 1>;`;
-    expect(mlisp(text)).toEqual(['(! 1)']);
+  test('a LET pattern keeps its own marks', () => {
+    const text = `LET R (*, *, A, *, B, *) PRIMARY = { RANGE '( [NUMBER] !UPTO ![NUMBER] !') } MEAN <'LIST, A, B[2]>;
+      PRINT <'!, RANGE (1 UPTO 2)>;`;
+    expect(mlisp(text)).toEqual(['(! (1 2))']);
   });
 });
 
