@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { Argument, Command, InvalidArgumentError } from 'commander';
 import { compilerRows, libraryRows } from './compiler.js';
 import { codeRows, overheadRows, scalingRows } from './counts.js';
+import { searchRows } from './flip.js';
 import { JOBS, type Job, jobRows } from './jobs.js';
 import { benchmarkMachine } from './machine/index.js';
 import type { Settings } from './process.js';
@@ -33,6 +34,7 @@ const TABLES: Readonly<Record<string, (settings: Settings, jobs: readonly Job[])
   library: libraryRows,
   scaling: scalingRows,
   overhead: overheadRows,
+  flip: searchRows,
 };
 
 function positive(text: string): number {

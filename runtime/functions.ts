@@ -27,6 +27,8 @@ export interface Definition {
   readonly source?: Lambda;
   /** It may be called with fewer arguments, and the others are then NIL. */
   readonly takesFewer?: boolean;
+  /** Its source is compiled when it is first called; until then it has no value and no code. */
+  readonly waiting?: boolean;
   mentions?: ReadonlySet<Sym>;
   /** While it is traced: the definition that UNTRACE brings back. */
   readonly untraced?: Definition;
@@ -101,6 +103,7 @@ export class Functions {
 
   /** The code that a call with this many arguments runs. */
   codeFor(name: Sym, count: number): Pick<Loaded, 'entry' | 'cell'> {
+    this.compileIfWaiting(name);
     const deferred = this.deferred.get(name);
     return deferred ? this.compiled(deferred) : (this.directCode(name, count) ?? this.adapted(name, count));
   }
@@ -142,6 +145,17 @@ export class Functions {
 
   entries(): Entries {
     return new Entries(this.system.toolchain.engine.analysis(), this.nameEntry);
+  }
+
+  /** Callers were compiled for this very definition, so nothing is told of a change. */
+  private compileIfWaiting(name: Sym): void {
+    const definition = this.defined.get(name);
+    if (!definition?.waiting || definition.source === undefined) return;
+    const code = this.system.load(definition.source);
+    this.defined.set(name, { ...definition, waiting: false, value: code.cell, code });
+    this.setFunctionCell(name, code.cell);
+    this.system.heap.pin(code.cell, false);
+    this.system.loader.linkKnown(code);
   }
 
   private directCode(name: Sym, count: number): Loaded | undefined {
@@ -255,7 +269,7 @@ export class Functions {
     for (const deferred of this.deferred.values()) this.discard(deferred);
     for (const [user, definition] of [...this.defined]) {
       const { source, kind } = definition;
-      if (source === undefined || user === name || kind === 'macro') continue;
+      if (source === undefined || definition.waiting || user === name || kind === 'macro') continue;
       definition.mentions ??= symbolsIn(source.body);
       if (!definition.mentions.has(name)) continue;
       const code = this.system.load(source);

@@ -4,9 +4,10 @@
 
 import type { Statement } from '../compiler/parser.js';
 import { SPECIAL_FORMS } from '../compiler/primitives.js';
+import type { Lambda } from '../compiler/translator.js';
 import type { Table } from '../rewrite/table.js';
 import { Fault } from '../sexpr/fault.js';
-import { cellAt, headOf, itemsOf, nth } from '../sexpr/list.js';
+import { cellAt, headOf, itemsOf, listOf, nth } from '../sexpr/list.js';
 import { isIdentifier, SEMICOLON, scan } from '../sexpr/scanner.js';
 import type { Source } from '../sexpr/source.js';
 import { NIL, Pair, type Position, Sym, sym, T, type Value } from '../sexpr/value.js';
@@ -39,8 +40,23 @@ export class Modules {
       const { form, at } = statement;
       if (headOf(form) === 'MODULE' && this.system.names.isBuiltIn(MODULE)) module = this.open(statement, source);
       else if (module === undefined) yield statement;
-      else if (!module.givesWay(form)) yield { form: module.form(form), at };
+      else if (!module.givesWay(form)) {
+        const renamed = { form: module.form(form), at };
+        const isPrivate = nth(renamed.form, 1) !== nth(form, 1);
+        if (!(isPrivate && this.system.files.bundled.has(source) && this.postpones(renamed))) yield renamed;
+      }
     }
+  }
+
+  /** A bundled library is known to compile, so a program need not wait for the functions that it never reaches. */
+  private postpones({ form, at }: Statement): boolean {
+    const [, name, parameters, ...body] = itemsOf(form);
+    if (headOf(form) !== 'DE' || !(parameters === NIL || parameters instanceof Pair)) return false;
+    if (itemsOf(parameters).some((parameter) => headOf(parameter) === 'REST')) return false;
+    const source: Lambda = { name: name as Sym, parameters, body: listOf(body, NIL, at), at, role: 'definition' };
+    const arity = itemsOf(parameters).length;
+    this.system.functions.define(source.name, { kind: 'function', value: 0, arity, source, waiting: true });
+    return true;
   }
 
   /** Files that name the same module share its names. */
