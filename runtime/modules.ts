@@ -21,6 +21,8 @@ const DEFINERS: ReadonlySet<string> = new Set(['EXPR', 'FEXPR', 'LEXPR', 'MACRO'
 const DEFINITIONS: ReadonlySet<string> = new Set(['DE', 'DF', 'DM', 'RULES']);
 
 export class Modules {
+  /** The names that modules have been given for their own. Older dialects do not make these dynamic. */
+  readonly privates: Set<Sym> = new Set();
   private readonly all: Map<Sym, Module> = new Map();
   /** The names that any module exports. */
   private readonly exported: Set<Sym> = new Set();
@@ -157,7 +159,10 @@ class Module {
   private readonly variable: Rename = (name) => {
     if (!isIdentifier(name) || !name.interned || name === NIL || name === T || name.name.startsWith('_')) return name;
     const isShared = this.exports.has(name) || (this.exportedByAny.has(name) && !this.defined.has(name));
-    return isShared ? name : sym(`${this.name.name}.${name.name}`);
+    if (isShared) return name;
+    const own = sym(`${this.name.name}.${name.name}`);
+    this.system.modules.privates.add(own);
+    return own;
   };
 
   private readonly callee: Rename = (name) => {

@@ -41,7 +41,9 @@ export class Names implements Definitions, Target {
   constructor(private readonly system: System) {}
 
   isPublic(name: Sym): boolean {
-    return this.publics.has(name) || (this.system.dialect !== 'lisp70' && name.interned && !name.name.startsWith('_'));
+    if (this.publics.has(name)) return true;
+    const { dialect, modules } = this.system;
+    return dialect !== 'lisp70' && name.interned && !name.name.startsWith('_') && !modules.privates.has(name);
   }
 
   isFunction(name: Sym): boolean {
