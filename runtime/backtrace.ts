@@ -37,7 +37,7 @@ export class Backtrace {
     private readonly computer: Computer,
     private readonly loader: Loader,
     private readonly library: Library,
-    private readonly ownerOf: (at: Position) => Owner,
+    private readonly ownerOf: (at: Position, name?: string) => Owner,
   ) {}
 
   /** Innermost first. `running` is the address of the instruction that the machine stopped at. */
@@ -78,7 +78,11 @@ export class Backtrace {
     for (const frame of this.frames(running)) {
       const last = runs.at(-1);
       if (frame.code === undefined && frame.name.startsWith('_')) continue;
-      if (this.ownerOf(frame.at) === 'bundled') continue;
+      if (this.ownerOf(frame.at, frame.name) === 'bundled') {
+        // What it calls of the built-in functions is its own affair too.
+        while (runs.length > 0 && runs[runs.length - 1].frame.code === undefined) runs.pop();
+        continue;
+      }
       if (last?.frame.at === frame.at && last.frame.name === frame.name) last.count++;
       else runs.push({ frame, count: 1 });
     }

@@ -30,11 +30,13 @@ export class Modules {
 
   constructor(private readonly system: System) {}
 
-  ownerOf(at: Position): Owner {
+  /** The code that matches a table's rules has no place, and is known by its name. */
+  readonly ownerOf = (at: Position, name: string = ''): Owner => {
+    if (at === 0 && this.privates.has(sym(name))) return 'bundled';
     const source = this.system.sources.sourceAt(at);
     if (!this.sources.has(source)) return 'program';
     return this.system.files.bundled.has(source) ? 'bundled' : 'module';
-  }
+  };
 
   *renamed(statements: Iterable<Statement>, source: Source): Generator<Statement> {
     let module: Module | undefined;

@@ -76,7 +76,7 @@ export class System {
     this.heap = new Heap(this.computer);
     this.library = new Library(core.functions);
     this.loader = new Loader(this.computer, this.heap, (site) => this.functions.findEntry(site));
-    this.backtrace = new Backtrace(this.computer, this.loader, this.library, (at) => this.modules.ownerOf(at));
+    this.backtrace = new Backtrace(this.computer, this.loader, this.library, this.modules.ownerOf);
     this.runner = new Runner(this.computer, this.backtrace, {
       serve: (halt) => this.monitor.serve(halt),
       output: (text) => this.channels.print(text),

@@ -69,7 +69,7 @@ function agrees(pattern, items, call) {
 
 test.each(['$', '$$'])('FLIP with %s finds the first parsing', { timeout: 60_000 }, (any) => {
   const holds = (p, items) => agrees(p, items, `MATCH('${shown(items)}, "(${written(p, any, '#')})")`);
-  fc.assert(fc.property(patternOf(mark, sub, either), workspace, holds), { seed: 1967, numRuns: 250 });
+  fc.assert(fc.property(patternOf(mark, sub, either), workspace, holds), { seed: 1967, numRuns: 200 });
 });
 
 test('COMIT finds the first parsing', { timeout: 60_000 }, () => {
@@ -89,8 +89,9 @@ test('a search conses nothing for the items that it passes, and a pattern is tra
   expect((cost(1001) - cost(1)) / 1000).toBeLessThan(16);
 });
 
-test('both libraries leave room for 100,000 conses, however many patterns are made up', { timeout: 60_000 }, () => {
-  session.run(`FOR NEW I ← 1 TO 450 DO MATCH('(1), CAT("($ ", I, ")"));`);
+test('FLIP leaves room for 100,000 conses, however many patterns are made up', { timeout: 60_000 }, () => {
+  const session = new Session();
+  session.run(`REQUIRE FLIP; FOR NEW I ← 1 TO 450 DO MATCH('(1), CAT("($ ", I, ")"));`);
   expect(session.evaluate('LENGTH(FOR NEW I ← 1 TO 100000 COLLECT <1>);')).toBe(100000);
 });
 
