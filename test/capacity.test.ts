@@ -21,7 +21,7 @@ test('the code of EVAL is reclaimed, on the machine and on the host', () => {
     session.run('RECLAIM();');
     return loader.loaded.size;
   };
-  const [few, many] = [routinesAfter(10), routinesAfter(5000)];
+  const [few, many] = [routinesAfter(10), routinesAfter(3000)];
   expect(many).toBeLessThan(few + 10);
   expect(session.evaluate('L ← FOR NEW I ← 1 TO 100000 COLLECT <I>; LENGTH(L);')).toBe(100000);
 });

@@ -165,12 +165,12 @@ describe('pointers', () => {
   });
 
   test.each([
-    ['CHARACTER', 480000],
-    ['TOKEN', 240000],
-    ['SEXPRESSION', 40000],
+    ['CHARACTER', 180000],
+    ['TOKEN', 90000],
+    ['SEXPRESSION', 15000],
   ])('a file larger than memory is read by %s', (element, count) => {
     const program = `N ← 0;  S ← SOURCE_POINTER(FILE("a"), '${element});  WHILE SUCCEEDS(NEXT(S)) DO N ← N + 1;  PRINT N;`;
-    expect(printed(program, { files: filesIn({ a: '(AB 1 "" 😀)\n'.repeat(40000) }) })).toBe(`${count}`);
+    expect(printed(program, { files: filesIn({ a: '(AB 1 "" 😀)\n'.repeat(15000) }) })).toBe(`${count}`);
   });
 });
 

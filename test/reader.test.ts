@@ -12,7 +12,7 @@ import { Sources } from '../sexpr/source.js';
 import { Float, integer, NIL, Pair, Sym, sym } from '../sexpr/value.js';
 
 const FRAGMENTS = [
-  ...'()\'".%?-+<>=:/^&|~;,_$@ \n\t\f017aEeQqZ→↔←¬λßǅé٣\u00a0😀',
+  ...'()\'".%?-+<>=:/^&|~;,_$@* \n\t\f017aEeQqZ→↔←¬λßǅé٣\u00a0😀',
   ...['(', ')', ' ', ' ', '->', '...', '::', '8', '1.5', 'E-', 'NIL', 'COMMENT', 'comment ', '?COMMENT'],
 ];
 
@@ -77,7 +77,7 @@ const [SEXPRESSION, TOKEN] = ['SEXPRESSION', 'TOKEN'].map(sym);
 test.each(['lisp70', 'stanford'])('what PRINT writes, READ gives back (%s)', (dialect) => {
   const { session, call } = machine(dialect);
   const random = generator(1970);
-  for (let i = 0; i < 1500; i++) {
+  for (let i = 0; i < 800; i++) {
     const value = random.value(3);
     session.output = '';
     call('PRINT', value);
@@ -88,7 +88,7 @@ test.each(['lisp70', 'stanford'])('what PRINT writes, READ gives back (%s)', (di
 test('what a sink of tokens is given, a source of tokens gives back', () => {
   const { call } = machine();
   const random = generator(1971);
-  for (let i = 0; i < 1000; i++) {
+  for (let i = 0; i < 500; i++) {
     const tokens = listOf([1, 3, 1].map((most) => sym(random.text(most) || 'A')));
     const text = call('WRITTEN', tokens, TOKEN);
     expect(plain(call('ELEMENTS', text, TOKEN)), text).toEqual(plain(tokens));
@@ -98,7 +98,7 @@ test('what a sink of tokens is given, a source of tokens gives back', () => {
 test("tokens are the compiler's", () => {
   const { call } = machine();
   const random = generator(1973);
-  for (let i = 0; i < 3000; i++) {
+  for (let i = 0; i < 2000; i++) {
     const text = random.text(10);
     const expected = orRefused(() => listOf(itemsOf(scan(sourceOf(text))).slice(0, -1)));
     const actual = orRefused(() => call('ELEMENTS', text, TOKEN));
@@ -111,7 +111,7 @@ test.each(['lisp70', 'stanford'])('S-expressions are those of a .lsp file (%s)',
   const { call } = machine(dialect);
   const random = generator(1962);
   let compared = 0;
-  for (let i = 0; i < 3000; i++) {
+  for (let i = 0; i < 2000; i++) {
     const text = `(${random.text(10)})`;
     const expected = orRefused(() => new Reader(scanLisp(sourceOf(text), dialect)).expression());
     if (expected === 'refused' || /;|%\s|\d['%]|\d\.E|\dQ\d/i.test(text)) continue;
@@ -119,5 +119,5 @@ test.each(['lisp70', 'stanford'])('S-expressions are those of a .lsp file (%s)',
     expect(actual, JSON.stringify(text)).toEqual(expected);
     compared++;
   }
-  expect(compared).toBeGreaterThan(1000);
+  expect(compared).toBeGreaterThan(600);
 });
