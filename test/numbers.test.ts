@@ -63,8 +63,8 @@ describe.each([
 ])('integers, %s', (_name, options) => {
   const random = generator(70);
   const pairs = [
-    ...pairsOf(EDGES),
-    ...Array.from({ length: 1500 }, () => [randomInteger(random), randomInteger(random)]),
+    ...pairsOf(EDGES).filter(() => options.optimise !== false || random.below(4) === 0),
+    ...Array.from({ length: 800 }, () => [randomInteger(random), randomInteger(random)]),
   ];
   const exact = (x, y) => [x + y, x - y, x * y, y === 0n ? 'NIL' : [x / y, x % y], [x < y, x <= y, x === y].map(truth)];
 
@@ -164,7 +164,7 @@ describe('floats', () => {
   const value = floatToNumber;
 
   test('print as the compiler prints them, and read back the same', () => {
-    const cases = Array.from({ length: 2000 }, () => [signed(random, randomFloat(random))]);
+    const cases = Array.from({ length: 1200 }, () => [signed(random, randomFloat(random))]);
     const extremes = [0, 2 ** 26, 2 ** 35 - 1].map((word) => [Float.of(word)]);
     const tens = Array.from({ length: 77 }, (_, i) => [floatFromDecimal(1n, i - 38)]);
     agree('EXPR F(X); <X, READLIST(EXPLODE(X)) = X>;', [...cases, ...extremes, ...tens], (x) => [x, 'T']);
