@@ -54,6 +54,9 @@ const PREFIXES: readonly [number, string][] = [
   [0, 'RETURN GO PRINT PRINTSTR PRINC PRIN1 PRINTTY TYO'],
 ];
 
+/** Before DO or COLLECT another prefix is a variable, as in `FOR X IN LAST DO`; these take the loop as their operand. */
+const TAKE_LOOPS: RegExp = /^(?:TERPRI|REVERSE|NOT|NULL|C[AD]+R)$/;
+
 function spellings(text: string): [Sym, Sym][] {
   return text.split(' ').map((entry) => {
     const [, token = entry, name = entry] = /^(.+)=(\w+)$/.exec(entry) ?? [];
@@ -151,7 +154,7 @@ export class Operators {
     const after = cellAt(next.cdr);
     const glued = after !== null && (after.at & GLUED) !== 0;
     if (next.car === sym('(') || (next.car === sym('-') && !glued)) return undefined;
-    if (next.car === sym('DO') || next.car === sym('COLLECT')) return undefined;
+    if (next.car === sym('DO') || next.car === sym('COLLECT')) return TAKE_LOOPS.test(car.name) ? prefix : undefined;
     if (!this.isName(next.car) || after === null || (glued && after.car === sym('('))) return prefix;
     if (after.car === sym('(') && holdsSeveral(after)) return prefix;
     const isBinary = after.car !== sym('(') && this.registry.program.arityOf(next.car) === 2;
