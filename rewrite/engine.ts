@@ -232,7 +232,8 @@ export class Engine {
 
   /** Runs `body`, and gives the firings of the program's rules in the compiler's tables, each after those inside it. */
   recording(body: () => void): Firing[] {
-    const [outer, firings] = [this.firings, []];
+    const outer = this.firings;
+    const firings: Firing[] = [];
     this.firings = firings;
     try {
       body();
@@ -259,7 +260,7 @@ export class Engine {
   }
 
   private run(view: View, mode: Mode, input: Value, at: Position, out?: Builder): unknown {
-    const unit = view[mode] ?? this.compile(view, mode);
+    const unit = view.unit(mode) ?? this.compile(view, mode);
     const here = placeOf(input, at);
     const { depth } = this;
     spend(CALL_STEPS);
@@ -346,7 +347,9 @@ export class Engine {
 /** Where the first item of an input was written. */
 export function placeOf(input: Value, otherwise: Position): Position {
   const cell = cellAt(input);
-  return cell === null ? otherwise : (cell.car instanceof Pair && cell.car.at) || cell.at || otherwise;
+  if (cell === null) return otherwise;
+  const item = cell.car;
+  return (item instanceof Pair && item.at) || cell.at || otherwise;
 }
 
 export function streamOf(items: Value): Value {

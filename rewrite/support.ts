@@ -118,6 +118,7 @@ interface Member {
 }
 
 interface Growth {
+  readonly parent: Growth | null;
   readonly member: number;
   match: Match;
   /** How many extensions in a row have consumed nothing. */
@@ -126,33 +127,59 @@ interface Growth {
 }
 
 /** The matches of the circle's first table: each seed, extended as far as it can be and then less far. */
-export function* grow(
+export function grow(
   engine: Engine,
   circle: readonly Member[],
   input: Value,
   at: Position,
   whole: boolean,
-): Generator<Match> {
-  const stack: Growth[] = [];
-  const push = (member: number, match: Match | null): void => {
-    const parent = stack.at(-1);
-    for (let next = match; next !== null; next = next.next()) {
-      const idle = parent?.match.rest === next.rest ? parent.idle + 1 : 0;
-      if (idle < circle.length) return void stack.push({ member, match: next, idle, tried: 0 });
-    }
-  };
-  for (const [seeded, { seeds }] of circle.entries()) {
-    push(seeded, engine.prefix(seeds, input, at));
-    for (let top = stack.at(-1); top !== undefined; top = stack.at(-1)) {
-      const { member, match } = top;
-      const extension = circle[member].after[top.tried++];
-      if (extension !== undefined) {
-        push(extension[1], engine.prefix(extension[0], match.list, at));
-        continue;
+): Iterator<Match, null> {
+  return new Growing(engine, circle, input, at, whole);
+}
+
+/** Written out as an iterator, since every expression of a source text makes one and a generator costs more. */
+class Growing {
+  private top: Growth | null = null;
+  private seeded = 0;
+  /** Whether `top` has been given out, and is to be left when the next match is wanted. */
+  private given = false;
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly circle: readonly Member[],
+    private readonly input: Value,
+    private readonly at: Position,
+    private readonly whole: boolean,
+  ) {}
+
+  next(): IteratorResult<Match, null> {
+    const { engine, circle, at } = this;
+    for (;;) {
+      const { top } = this;
+      if (top === null) {
+        if (this.seeded === circle.length) return { done: true, value: null };
+        this.push(this.seeded, engine.prefix(circle[this.seeded++].seeds, this.input, at));
+      } else if (top.tried < circle[top.member].after.length) {
+        const extension = circle[top.member].after[top.tried++];
+        this.push(extension[1], engine.prefix(extension[0], top.match.list, at));
+      } else if (!this.given && top.member === 0 && (!this.whole || isEnd(top.match.rest))) {
+        this.given = true;
+        return { done: false, value: new Match(top.match.list, top.match.rest, top.match.by) };
+      } else {
+        this.given = false;
+        this.top = top.parent;
+        this.push(top.member, top.match.next());
       }
-      if (member === 0 && (!whole || isEnd(match.rest))) yield new Match(match.list, match.rest, match.by);
-      stack.pop();
-      push(member, match.next());
+    }
+  }
+
+  private push(member: number, first: Match | null): void {
+    const parent = this.top;
+    for (let match = first; match !== null; match = match.next()) {
+      const idle = parent !== null && parent.match.rest === match.rest ? parent.idle + 1 : 0;
+      if (idle >= this.circle.length) continue;
+      this.top = { parent, member, match, idle, tried: 0 };
+      return;
     }
   }
 }

@@ -58,6 +58,17 @@ export class View {
     readonly table: Table,
     readonly part: Part,
   ) {}
+
+  /** `this[mode]`, without the cost of a computed key on every call of a table. */
+  unit(mode: Mode): Unit | undefined {
+    return mode === 'prefix'
+      ? this.prefix
+      : mode === 'committed'
+        ? this.committed
+        : mode === 'first'
+          ? this.first
+          : this.stream;
+  }
 }
 
 export const MODES: readonly Mode[] = ['committed', 'stream', 'prefix', 'first'];

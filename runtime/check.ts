@@ -121,7 +121,8 @@ class Checker {
     const reported = new Set<Sym>();
     for (const call of this.calls.sort((a, b) => a.at - b.at)) {
       const { name, at } = call;
-      const isTheProgramsOwn = name.interned && !name.name.startsWith('_') && at !== 0 && modules.ownerOf(at) !== 'bundled';
+      const isTheProgramsOwn =
+        name.interned && !name.name.startsWith('_') && at !== 0 && modules.ownerOf(at) !== 'bundled';
       if (!isTheProgramsOwn || reported.has(name) || this.excused.has(name)) continue;
       const isKnown = names.isFunction(name) || names.isPublic(name) || registry.resolve(name, false) !== name;
       const fault = isKnown || this.definitions.has(name) ? this.miscount(call) : undefinedFunction(this.system, name);

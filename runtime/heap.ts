@@ -121,6 +121,7 @@ export class Heap {
 
   /** The result is not safe from the collector: store it or push it before allocating again. */
   export(value: Value, crossing: Crossing = {}): number {
+    if (!(value instanceof Pair || value instanceof Later)) return this.atom(value, crossing);
     const { computer } = this;
     const made = new Map<Pair, number>();
     const unfilled: Pair[] = [];

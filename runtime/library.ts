@@ -27,10 +27,19 @@ const LIST_MAKERS: readonly string[] = ['_LIST', '_CONS_ALL'];
 /** These hand control on, or report the mistake of their caller's caller, so a call of one may be a tail call. */
 const TAIL_CALLABLE: ReadonlySet<string> = new Set(['_APPLY', '_APPLY_LAST', '_SPREAD', '_EVAL', '_NO_RULE']);
 
+interface Answers {
+  readonly family: readonly BuiltIn[];
+  readonly meanings: (Meaning | null)[];
+}
+
 export class Library {
   readonly all: BuiltIn[] = [];
   /** By underscored name. */
   private readonly families: Map<string, BuiltIn[]> = new Map();
+
+  /** The compiler asks about every call several times, so the answers are kept, by name and then by count. */
+  private answers: WeakMap<Sym, Answers> = new WeakMap();
+  private asked = false;
 
   constructor(functions: readonly FunctionData[] = []) {
     for (const [name, arity, entry, size, cell] of functions) this.add({ name, arity, entry, size, cell });
@@ -44,12 +53,13 @@ export class Library {
     }
     this.families.set(key, [...family, builtIn]);
     this.all.push(builtIn);
+    if (this.asked) this.answers = new WeakMap();
+    this.asked = false;
     return builtIn;
   }
 
-  family({ name, interned }: Sym): readonly BuiltIn[] {
-    const family = interned ? this.families.get(underscored(name)) : undefined;
-    return (name.startsWith('_') ? family : family?.filter((builtIn) => builtIn.name === name)) ?? [];
+  family(name: Sym): readonly BuiltIn[] {
+    return this.answersFor(name).family;
   }
 
   /** What a call links to. `_NAME*` is the variadic NAME with its list already made. */
@@ -59,6 +69,24 @@ export class Library {
   }
 
   meaning(name: Sym, count: number): Meaning | undefined {
+    const { meanings } = this.answersFor(name);
+    if (meanings[count] === undefined) meanings[count] = this.workOut(name, count) ?? null;
+    return meanings[count] ?? undefined;
+  }
+
+  private answersFor(symbol: Sym): Answers {
+    let answers = this.answers.get(symbol);
+    if (answers === undefined) {
+      const { name, interned } = symbol;
+      const all = (interned && this.families.get(underscored(name))) || [];
+      answers = { family: name.startsWith('_') ? all : all.filter((builtIn) => builtIn.name === name), meanings: [] };
+      this.answers.set(symbol, answers);
+      this.asked = true;
+    }
+    return answers;
+  }
+
+  private workOut(name: Sym, count: number): Meaning | undefined {
     const key = underscored(name.name);
     const makesList = name.interned && LIST_MAKERS.includes(key) && (name.name === key || this.family(name).length > 0);
     if (makesList || this.find(name, count) !== undefined) return { name: sym(key), variadic: false };

@@ -164,10 +164,12 @@ export class Loader {
       value: (value) => values.get(value) ?? (heap.export(value) + WORD) % WORD,
       variable: (name) => heap.variable(name),
     };
-    for (const [i, word] of encode(assembly, entry, outside).entries()) cpu.write(entry + i, word);
+    const words = encode(assembly, entry, outside);
+    for (let i = 0; i < words.length; i++) cpu.write(entry + i, words[i]);
 
     const positions = new Int32Array(assembly.size);
-    for (const { offset, size, at } of assembly.lines) positions.fill(at || routine.at, offset, offset + size);
+    for (const { offset, size, at } of assembly.lines)
+      for (let i = 0; i < size; i++) positions[offset + i] = at || routine.at;
     const loaded = {
       name: routine.name,
       arity: routine.arity,

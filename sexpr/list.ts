@@ -29,8 +29,8 @@ export function quoted(value: Value): Value {
 
 /** The first cell of a list whose tail may not have been computed yet. */
 export function cellAt(position: Value): Pair | null {
-  const value = position instanceof Later ? position.force() : position;
-  return value instanceof Pair ? value : null;
+  if (position instanceof Pair) return position;
+  return position !== NIL && position instanceof Later ? cellAt(position.force()) : null;
 }
 
 export function itemsOf(items: Value): Value[] {
