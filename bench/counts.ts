@@ -65,7 +65,7 @@ function choiceAt(depth: number): number {
 }
 
 /** The mean over all the rules. */
-function lookUpAmong(rules: number): number {
+export function lookUpAmong(rules: number): number {
   const keys = Array.from({ length: rules }, (_, i) => `KEY${i}`);
   const session = sessionWith(`
     RULES OF NUMBER_OF = ${keys.map((key, i) => `${key} → ${i}`).join(', ')};
