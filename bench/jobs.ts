@@ -8,26 +8,26 @@ import { count, megabytes, NOTHING, type Row, seconds, times } from './report.js
 
 export interface Job {
   readonly name: string;
-  /** Enough for the slowest peer to take a second or two. */
+  /** Enough for a few seconds of work, which outweighs start-up. */
   readonly rounds: number;
   readonly result: number;
 }
 
 export const JOBS: readonly Job[] = [
-  { name: 'tak', rounds: 600, result: 7 },
-  { name: 'tak-integer', rounds: 1500, result: 7 },
-  { name: 'stak', rounds: 300, result: 7 },
-  { name: 'takl', rounds: 100, result: 7 },
-  { name: 'deriv', rounds: 400, result: 43 },
-  { name: 'div2', rounds: 400, result: 200 },
-  { name: 'destructive', rounds: 300, result: 105401 },
-  { name: 'nrev', rounds: 1200, result: 30 },
-  { name: 'queens', rounds: 500, result: 92 },
-  { name: 'triples', rounds: 120, result: 52 },
-  { name: 'peano', rounds: 5000, result: 5040 },
-  { name: 'sort', rounds: 1000, result: 336766430 },
-  { name: 'tautology', rounds: 1000, result: 62 },
-  { name: 'pipeline', rounds: 40, result: 100010000 },
+  { name: 'tak', rounds: 1200, result: 7 },
+  { name: 'tak-integer', rounds: 5000, result: 7 },
+  { name: 'stak', rounds: 800, result: 7 },
+  { name: 'takl', rounds: 250, result: 7 },
+  { name: 'deriv', rounds: 1600, result: 43 },
+  { name: 'div2', rounds: 1200, result: 200 },
+  { name: 'destructive', rounds: 1000, result: 105401 },
+  { name: 'nrev', rounds: 3000, result: 30 },
+  { name: 'queens', rounds: 800, result: 92 },
+  { name: 'triples', rounds: 220, result: 52 },
+  { name: 'peano', rounds: 8000, result: 5040 },
+  { name: 'sort', rounds: 2400, result: 336766430 },
+  { name: 'tautology', rounds: 3000, result: 62 },
+  { name: 'pipeline', rounds: 50, result: 100010000 },
 ];
 
 interface Peer {

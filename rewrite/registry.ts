@@ -12,6 +12,8 @@ import { MODES, type Primitive, Table } from './table.js';
 export interface Program {
   /** Whether the program has a function of its own by this name. */
   defines(name: Sym): boolean;
+  /** The forms of one of the program's ordinary functions, if they are known. */
+  bodyOf?(name: Sym): Value | undefined;
   /** How many arguments a function takes at least, the program's or a built-in one. */
   arityOf(name: Sym): number | undefined;
   apply(name: Sym, args: readonly Value[], at: Position): Value;

@@ -1,7 +1,7 @@
 // A REC as a LISP expression, for the object machine. Names that start with "_" always mean the
 // built-in function, so a program's own CONS or APPEND changes nothing here.
 
-import { form, formOf, headOf, itemsOf, list, listOf, quoted } from '../sexpr/list.js';
+import { form, formOf, list, listOf, quoted } from '../sexpr/list.js';
 import { NIL, Pair, type Position, Sym, sym, T, type Value } from '../sexpr/value.js';
 import type { Analysis } from './analysis.js';
 import { allItems, type Call, type Expression, type Item, type Rule, type StreamCall } from './rule.js';
@@ -90,15 +90,6 @@ export class Templates {
       known.map((name) => bound(bindings.get(name) as Binding)),
       form,
     );
-  }
-
-  /** Whether an expression only computes with built-in functions, and so cannot choose or fail. */
-  isPlain(expression: Value): boolean {
-    if (!(expression instanceof Pair) || headOf(expression) === 'QUOTE') return true;
-    const head = headOf(expression);
-    const harmless =
-      /^(AND|OR|C[AD]+R|GET|STRINGP|MINUSP|_\w+)$/.test(head) || (NEVER_A_STREAM.has(head) && head !== 'CHOICE');
-    return harmless && this.isBuiltIn(sym(head)) && itemsOf(expression.cdr).every((part) => this.isPlain(part));
   }
 
   entry(name: Sym, rule: Rule | undefined, mode: Entry['mode'], arity?: number, part: Part = 'whole'): Sym {

@@ -7,6 +7,7 @@ import { form, formOf, list, listOf, quoted } from '../sexpr/list.js';
 import { isInteger, NIL, Sym, sym, T, type Value } from '../sexpr/value.js';
 import type { Analysis } from './analysis.js';
 import { Rank } from './order.js';
+import { isPure } from './purity.js';
 import type { Binding, Branch, Path, RepeatStep, Slot, Step } from './steps.js';
 import { Table } from './table.js';
 import { bound, constant, placed, slotName, type Templates } from './templates.js';
@@ -154,9 +155,7 @@ export class LispMatcher {
       case 'test': {
         const value = this.templates.expression(step.expression, step);
         const test = step.op === 'test' ? value : form('_EQUAL', from, value);
-        return provided(
-          this.templates.isPlain(step.expression.form) ? test : form('_SUCCEEDS', form('OR', test, FAIL)),
-        );
+        return provided(isPure(this.analysis, step.expression.form) ? test : form('_SUCCEEDS', form('OR', test, FAIL)));
       }
       case 'pack':
         return [
@@ -222,7 +221,7 @@ export class LispMatcher {
     const longer = when(
       isCell,
       set(position, form('_CDR', cell)),
-      set(length, form('_ADD1', length)),
+      set(length, form('_COUNT_UP', length)),
       form('GO', again),
     );
     return [formOf('_TAGBODY', [set(position, slotName(from)), set(length, 0), again, ...body, longer])];

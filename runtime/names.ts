@@ -28,6 +28,10 @@ export class Names implements Definitions, Target {
   /** What tables on the host see of the machine. */
   readonly program: Program = {
     defines: (name) => this.system.functions.defined.has(name),
+    bodyOf: (name) => {
+      const definition = this.system.functions.defined.get(name);
+      return definition?.kind === 'function' ? definition.source?.body : undefined;
+    },
     arityOf: (name) => {
       const arity = this.functionArity(name);
       return arity === undefined ? undefined : Math.max(arity, 0);

@@ -104,6 +104,12 @@ export function flowOf(routine: Routine, code: readonly Pair[], environment: Env
   return (type && new Flow(routine, code, environment, type).build()) ?? steps;
 }
 
+function isHadAs(input: Input, representation: Representation): boolean {
+  return input instanceof Constant
+    ? fitsRepresentation(input.value, representation)
+    : input.representation === representation;
+}
+
 interface Arrival {
   readonly stack: readonly Input[];
   readonly moves: Step[];
@@ -191,10 +197,7 @@ class Flow {
   }
 
   private leave(): void {
-    const value = this.stack.at(-1) as Input;
-    if (this.result !== 'VALUE')
-      this.regular &&=
-        value instanceof Constant ? fitsRepresentation(value.value, this.result) : value.representation === this.result;
+    this.regular &&= this.result === 'VALUE' || isHadAs(this.stack.at(-1) as Input, this.result);
     this.add('return', this.take(1, [this.result]));
     this.reachable = false;
   }
@@ -236,7 +239,8 @@ class Flow {
 
   private builtIn(name: Sym, count: number): void {
     const bare = name.name.slice(1);
-    const found = OPERATIONS.get(bare);
+    const declared = OPERATIONS.get(`INTEGER_${bare}`);
+    const found = declared?.result === 'TEST' && this.hasIntegers(count) ? declared : OPERATIONS.get(bare);
     if (bare === 'INTEGER' || bare === 'REAL') this.stack.push(this.as(this.stack.pop() as Input, bare));
     else if (bare === 'CONS_ALL' || bare === 'PREPEND_ALL') this.produce(this.add('list', this.take(count)));
     else if (found?.operands.length !== count) this.call(name, count);
@@ -255,6 +259,15 @@ class Flow {
         this.stack.push(operation.result === 'NIL' ? new Constant(NIL) : inputs[0]);
       else this.produce(step, operation.result);
     }
+  }
+
+  /** Whether the values on top are machine integers, or one is and the others are constants that could be. */
+  private hasIntegers(count: number): boolean {
+    const inputs = this.stack.slice(-count);
+    return (
+      inputs.some(({ representation }) => representation === 'INTEGER') &&
+      inputs.every((input) => isHadAs(input, 'INTEGER'))
+    );
   }
 
   private test(operation: Operation, inputs: Input[]): void {

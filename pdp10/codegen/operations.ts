@@ -126,6 +126,7 @@ const ALL: readonly Operation[] = [
   { name: 'LANDMARK', operands: [], result: 'NIL' },
 
   // For the library. These check nothing, and a failure does not undo them.
+  { name: 'COUNT_UP', operands: [VALUE], result: 'VALUE', pure: true, early: true },
   { name: 'SMALLP', operands: [VALUE], result: 'TEST' },
   { name: 'IS', operands: [VALUE, NAME], result: 'TEST' },
   { name: 'WRAP', operands: [NAME, HALF_WORD], result: 'VALUE', facts: NARROW, pure: true },
