@@ -95,20 +95,26 @@ export class MonitorInstaller {
 
   /** A symbol holds one function, but a built-in name may have several, and an entry of the kernel has no cell. */
   private otherArities(): Value {
-    const { library, functions, loader, computer, heap } = this.system;
+    const { library, functions, computer, heap } = this.system;
     const everyday = library.all.filter(({ name }) => !name.startsWith('_')).map(({ name }) => sym(name));
     const names = [...new Set([...everyday, ...this.linker.mentioned])].filter((name) => !functions.isOwn(name));
     const others = names.flatMap((name) =>
       library.family(name).flatMap(({ arity, cell }) => {
         if (cell !== 0 && cell === computer.cpu.left(heap.bodyOf(heap.symbol(name)) + Field.FUNCTION)) return [];
-        const code = cell || attempt(() => functions.valueFor(name, arity));
+        const code = cell || attempt(() => this.linked(functions.valueFor(name, arity)));
         if (code === undefined) return [];
-        for (const site of loader.loaded.get(code)?.sites ?? [])
-          loader.link(site, functions.codeFor(site.name, site.count).entry);
         return [new Pair(name, new Pair(arity === VARIADIC ? NIL : arity, codeValue(code)))];
       }),
     );
     return listOf(others);
+  }
+
+  /** The same cell, with the calls in its code linked. */
+  private linked(cell: number): number {
+    const { loader, functions } = this.system;
+    for (const site of loader.loaded.get(cell)?.sites ?? [])
+      loader.link(site, functions.codeFor(site.name, site.count).entry);
+    return cell;
   }
 
   /** Where in the source each call is, by its return address. */
