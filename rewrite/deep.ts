@@ -12,9 +12,10 @@ import { spend } from '../sexpr/work.js';
 import { Match } from './match.js';
 import type { View } from './table.js';
 
+/** A browser gives a worker less than half the stack that Node has. */
+const STRIDE: number = 'WorkerGlobalScope' in globalThis ? 25 : 75;
 /** Calls above this depth are plain calls. With two strides more they take about a third of Node's default stack. */
-export const SHALLOW = 150;
-const STRIDE = 75;
+export const SHALLOW: number = 2 * STRIDE;
 
 /** What this needs of the engine. */
 export interface Caller {

@@ -107,6 +107,11 @@ describeWith('the page', ['chromium', 'chromium-browser', 'google-chrome'], (exe
     expect(await rows('#ml .row')).toContain('(FETCH (CONSTANT 6))');
   });
 
+  test("compiles deep nesting on a worker's small stack", async () => {
+    await enter(`PRINT ${'('.repeat(300)}1${')'.repeat(300)};`);
+    expect(await run()).toBe('1\n');
+  });
+
   test('steps on and back, showing the accumulators', async () => {
     await enter("EXPR SECOND(L); CAR CDR L;\nPRINT SECOND('(A B C));");
     await page.keyboard.press('F8');
