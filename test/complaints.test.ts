@@ -33,6 +33,8 @@ test.each([
   ['LISP (SELECTQ 1 A NIL)', 'A is not a well-formed clause of SELECTQ'],
   ["ERR('LOST)", 'ERR(LOST) was called outside any ERRSET'],
   ["'(A . B (C))", 'expected ")", but found "("'],
+  ['ARG(1)', 'ARG can be used only inside a LEXPR'],
+  ['LEXPR F(N); SETARG(2, 0); F(1)', 'SETARG asks for argument 2, but this LEXPR was given 1'],
   ['FILE(3)', 'FILE needs the name of a file, but was given 3'],
 ])('%s', (call, message) => {
   expect(() => session.run(`${call};`)).toThrow(`error: ${message}\n`);
