@@ -66,7 +66,10 @@ export async function main(argv: readonly string[]): Promise<void> {
     await program.parseAsync(withDefaultCommand(argv), { from: 'user' });
   } catch (error) {
     if (error instanceof UsageError) write(2, `error: ${error.message}\n`);
-    else if (!(error instanceof CommanderError || error instanceof ClosedPipe)) throw error;
+    else if (!(error instanceof CommanderError || error instanceof ClosedPipe)) {
+      write(2, `error: lisp70 cannot go on: ${error instanceof Error ? error.message : String(error)}\n`);
+      process.exitCode = 1;
+    }
     const isUsage = error instanceof UsageError || (error instanceof CommanderError && error.exitCode !== 0);
     if (isUsage) process.exitCode = 2;
   }

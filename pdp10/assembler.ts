@@ -65,6 +65,8 @@ export function lineOf(word: Value, source: Value, at: Position, macro?: Maker):
     kind === 'BLOCK' ? Number(nth(word, 1)) : kind === 'CASES' ? 1 + tableSize(word) : SIZELESS.has(kind) ? 0 : 1;
   const line = { word, kind, source, at, macro, offset: 0, size };
   if (!(size >= 0 && size < HALF)) throw badLine(line, 'needs a number of words');
+  const namesNothing = kind === 'LINK' && !(nth(word, 1) instanceof Sym && typeof nth(word, 2) === 'number');
+  if (namesNothing) throw badLine(line, 'needs a number of arguments and the name of a function');
   return line;
 }
 

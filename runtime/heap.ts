@@ -11,6 +11,7 @@ import {
   TYPES,
   WORD,
 } from '../pdp10/codegen/layout.js';
+import { Fault } from '../sexpr/fault.js';
 import { itemsOf, listOf } from '../sexpr/list.js';
 import {
   Float,
@@ -292,6 +293,7 @@ export class Heap {
   private text(type: string, field: number, text: string): number {
     const { cpu } = this.computer;
     const codes = Array.from(text, (character) => character.codePointAt(0) as number);
+    if (codes.length >= HALF) throw new Fault(`a string or a name may have at most ${HALF - 1} characters`);
     const wide = codes.some((code) => code > 127);
     const words = wide ? codes : new Array<number>(Math.ceil(codes.length / 5)).fill(0);
     if (!wide) for (const [i, code] of codes.entries()) words[Math.floor(i / 5)] += code * 2 ** (29 - 7 * (i % 5));

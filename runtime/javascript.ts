@@ -37,11 +37,15 @@ export function fromDatum(datum: Datum): Value {
   );
 }
 
-/** Fills in lists from a queue, so that nesting is limited only by memory. */
+/** Fills in lists from a queue, so that nesting is limited only by memory. A shared list is one shared array. */
 export function toDatum(value: Value): Datum {
   const unfilled: [Datum[], Value][] = [];
+  const made = new Map<Value, Datum[]>();
   const later = (items: Value): Datum[] => {
+    const shared = made.get(items);
+    if (shared !== undefined) return shared;
     const array: Datum[] = [];
+    made.set(items, array);
     unfilled.push([array, items]);
     return array;
   };

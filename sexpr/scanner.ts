@@ -1,7 +1,15 @@
 // Text to tokens. Tokens are atoms: names and delimiters are symbols, numbers and strings are
 // themselves. They come as a list whose tail is scanned a statement at a time, and end with _EOF_.
 
-import { CURLY_QUOTES, CURLY_STRING, refuseInvisible, refuseUndecoded, TYPESET, unclosedString } from './characters.js';
+import {
+  CURLY_QUOTES,
+  CURLY_STRING,
+  RUNS_PAST_ITS_LINE,
+  refuseInvisible,
+  refuseUndecoded,
+  TYPESET,
+  unclosedString,
+} from './characters.js';
 import { Fault } from './fault.js';
 import { floatFromDecimal } from './float.js';
 import { Builder } from './list.js';
@@ -53,6 +61,7 @@ export class Scanner {
   protected readonly text: string;
   protected offset = 0;
   private previous: Value = SEMICOLON;
+  private runaway?: Position;
 
   constructor(private readonly source: Source) {
     this.text = source.text;
@@ -125,10 +134,11 @@ export class Scanner {
     const start = this.offset;
     while (this.text[this.offset] === '"') {
       this.offset = this.text.indexOf('"', this.offset + 1) + 1;
-      if (this.offset === 0) throw unclosedString(this.text.slice(start), this.position(start));
+      if (this.offset === 0) throw unclosedString(this.text.slice(start), this.position(start), this.runaway);
     }
     const written = this.text.slice(start, this.offset);
     refuseUndecoded(written, this.position(start));
+    if (RUNS_PAST_ITS_LINE.test(written)) this.runaway ??= this.position(start);
     return written.slice(1, -1).replaceAll('""', '"');
   }
 

@@ -10,6 +10,7 @@ import type { System } from '../system.js';
 import { PROGRAM, parse, recompile } from './files.js';
 import { defineInLap } from './inline.js';
 import { Productions } from './productions.js';
+import { checkShape } from './shapes.js';
 import { Tokens } from './tokens.js';
 
 export class Mlisp2 {
@@ -47,6 +48,7 @@ export class Mlisp2 {
       const [form, head] = [statement.form as Pair, headOf(statement.form)];
       if (this.done.has(form)) continue;
       const since = this.system.pipeline.declarations;
+      checkShape(statement);
       if (head === '_LET') yield* this.definitionsFor(statement);
       else if (head === '_RECOMPILE') yield* this.expanded(recompile(this.system, form));
       else if (head === '_OPERATORS') defineOperators(this.system.toolchain.operators, itemsOf(form.cdr), statement.at);

@@ -4,6 +4,7 @@
 import { createContext, Script } from 'node:vm';
 import { check } from '../../runtime/check.js';
 import { DIALECTS, Lisp70Error, Session } from '../../runtime/index.js';
+import { Interruption } from '../../runtime/runner.js';
 import { decode } from '../../sexpr/decode.js';
 import { corpus, Inputs } from './inputs.js';
 import { Random } from './random.js';
@@ -17,9 +18,11 @@ export interface Finding {
 
 /** A round is this many inputs of one kind, given to one session. */
 export const ROUND = 100;
+/** What one input may use. The real limits are tested elsewhere, and take too long to reach this often. */
 const INSTRUCTIONS = 50_000;
+const STEPS = 50_000;
 /** In milliseconds. Far above what any limit takes to reach, so that a busy computer makes no false finding. */
-const LONGEST_INPUT = 60_000;
+const LONGEST_ROUND = 100_000;
 
 const PASS_THROUGH = `RULES OF COMPILE ALSO = (ML_IS ::CODE) → ::CODE, (LAP_IS ::CODE) → (LAP_IS ::CODE) (FETCH (CONSTANT 1));
   RULES OF ML ALSO = (LAP_IS ::CODE) → ::CODE;`;
@@ -28,6 +31,7 @@ const USES_F = 'RULES OF MLISP ALSO = TRY <F>:X STOP → (QUOTE :X);';
 type Trial = readonly [input: string, use?: (session: Session, input: string) => unknown];
 
 const programs: string[][][] = corpus();
+const evaluated: NonNullable<Trial[1]> = (session, input) => session.evaluate(input, 'fuzz.l70');
 const asLisp: Trial[1] = (session, input) => session.evaluate(input, 'fuzz.lsp');
 /** ML and LAP are assembled and loaded, but not run: a program that writes its own code can do anything to the machine. */
 const loaded: Trial[1] = (session, input) => session.list(input, 'code', 'fuzz.lsp');
@@ -77,31 +81,53 @@ const KINDS: Readonly<Record<string, (random: Random, inputs: Inputs, session: S
 
 export const KIND_NAMES: readonly string[] = Object.keys(KINDS);
 
+/** The kinds that compile whole programs or tables are slow, so the others come round more often. */
+const QUICK: readonly string[] = ['tokens', 'ml', 'lap', 'forms', 'tokens'];
+const TURNS: readonly string[] = [...KIND_NAMES, ...Array.from({ length: 6 }, () => QUICK).flat()];
+
+export function kindOf(seed: number): string {
+  return TURNS[seed % TURNS.length];
+}
+
 function compiled(session: Session, input: string): void {
   session.compile(input, 'fuzz.l70', () => {});
 }
 
-const timed = { script: new Script('trial()'), context: createContext({ trial: undefined }) };
+const timed = { script: new Script('round()'), context: createContext({ round: undefined }) };
 
 /** One round. The seed decides its kind, its settings and its inputs. */
 export function fuzz(seed: number, most: number = ROUND): Finding[] {
   const random = new Random(seed);
-  const kind = KIND_NAMES[seed % KIND_NAMES.length];
+  const kind = kindOf(seed);
   const dialect = ['tokens', 'bytes', 'forms'].includes(kind) && random.oneIn(3) ? random.pick(DIALECTS) : 'lisp70';
   const quiet = { output: () => {}, warn: () => {} };
   const session = new Session({ ...quiet, dialect, optimise: !random.oneIn(4), maxInstructions: INSTRUCTIONS });
   const findings: Finding[] = [];
-  let count = 0;
-  for (const [input, use] of KINDS[kind](random, new Inputs(random), session)) {
-    timed.context.trial = () => (use ? use(session, input) : session.evaluate(input, 'fuzz.l70'));
-    try {
-      timed.script.runInContext(timed.context, { timeout: LONGEST_INPUT, displayErrors: false });
-    } catch (error) {
-      if (!(error instanceof Lisp70Error))
-        findings.push({ seed, input, problem: String((error as Error).stack ?? error) });
+  let [latest, steps] = ['', 0];
+  session.system.toolchain.engine.watchSteps = (more) => {
+    steps += more;
+    if (steps > STEPS) throw new Interruption('this input has had its share');
+  };
+  const found = (error: unknown): void => {
+    findings.push({ seed, input: latest, problem: String((error as Error).stack ?? error) });
+  };
+  timed.context.round = (): void => {
+    let count = 0;
+    for (const [input, use = evaluated] of KINDS[kind](random, new Inputs(random), session)) {
+      [latest, steps] = [input, 0];
+      try {
+        use(session, input);
+      } catch (error) {
+        if (!(error instanceof Lisp70Error)) found(error);
+      }
+      if (++count === most) return;
     }
-    if (session.system.runner.depth > 0) return findings;
-    if (++count === most) break;
+  };
+  try {
+    timed.script.runInContext(timed.context, { timeout: LONGEST_ROUND, displayErrors: false });
+  } catch (error) {
+    found(error);
+    return findings;
   }
   const problem = damageTo(session);
   return problem === undefined ? findings : [...findings, { seed, input: '(the whole round)', problem }];

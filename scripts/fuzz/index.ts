@@ -1,7 +1,7 @@
 // npm run fuzz -- [--inputs N] [--seed N] [--kind NAME]. Exits with 1 if anything was found.
 
 import { parseArgs } from 'node:util';
-import { fuzz, KIND_NAMES, ROUND } from './fuzzer.js';
+import { fuzz, KIND_NAMES, kindOf, ROUND } from './fuzzer.js';
 
 const { values } = parseArgs({
   options: { inputs: { type: 'string' }, seed: { type: 'string' }, kind: { type: 'string' } },
@@ -16,7 +16,7 @@ if (!Number.isInteger(wanted + first) || first < 0 || (values.kind && !KIND_NAME
 const shown = new Set<string>();
 let [inputs, found] = [0, 0];
 for (let seed = first; inputs < wanted; seed++) {
-  if (values.kind && KIND_NAMES[seed % KIND_NAMES.length] !== values.kind) continue;
+  if (values.kind && kindOf(seed) !== values.kind) continue;
   for (const { input, problem } of fuzz(seed)) {
     const lines = problem.split('\n');
     const key = lines.slice(0, 2).join();
@@ -25,7 +25,7 @@ for (let seed = first; inputs < wanted; seed++) {
     found++;
   }
   inputs += ROUND;
-  if (inputs % 10_000 === 0 || inputs >= wanted)
+  if (inputs % 5000 === 0 || inputs >= wanted)
     console.log(`${inputs} inputs, ${found} findings, up to seed ${seed}, ${Math.round(process.uptime())} s`);
 }
 process.exitCode = found > 0 ? 1 : 0;
