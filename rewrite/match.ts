@@ -1,6 +1,7 @@
 // The matches of a table on the host: a list whose next link is found only when something fails back into it.
 
 import type { Maker, Value } from '../sexpr/value.js';
+import { CALL_STEPS, LIGHT_STEP, spend } from '../sexpr/work.js';
 
 /** Thrown where a REC, or a function that it calls, fails. */
 export const FAILURE: symbol = Symbol('FAILURE');
@@ -29,6 +30,7 @@ export class Match {
 
   next(): Match | null {
     const { search } = this;
+    spend(search === null ? LIGHT_STEP : CALL_STEPS);
     if (search !== null) {
       this.search = null;
       Match.resumed++;

@@ -78,6 +78,11 @@ describe('past a limit', () => {
     expect(firstLine(program)).toBe(`test.l70:2:1: ${TOO_MUCH}`);
   });
 
+  test('a table whose matches feed one another', () => {
+    const rules = 'RULES OF F BY APPEARANCE = → A, {AHEAD :X} <F> → B; RULES OF MLISP ALSO = TRY <F>:X STOP → 1;';
+    expect(firstLine(`${rules}\nTRY C;`)).toBe(`test.l70:2:1: ${TOO_MUCH}`);
+  });
+
   test('a form that doubles', () => {
     expect(firstLine('RULES OF COMPILE ALSO = (B ::X) → <COMPILE (B ::X ::X)>;\nB(1);')).toBe(
       `test.l70:2:1: ${TOO_MUCH}`,
