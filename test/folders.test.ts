@@ -12,6 +12,7 @@ const MAY_IMPORT = {
   compiler: ['sexpr', 'rewrite', 'ml'],
   pdp10: ['sexpr', 'rewrite', 'ml'],
   runtime: ['sexpr', 'rewrite', 'ml', 'compiler', 'pdp10', '#prebuilt'],
+  image: ['sexpr', 'rewrite', 'ml', 'compiler', 'pdp10', 'runtime'],
   workbench: ['sexpr', 'rewrite', 'ml', 'compiler', 'pdp10', 'runtime'],
 };
 

@@ -48,7 +48,7 @@ function steady(text, kind) {
   return kind.endsWith('figures') ? lines.replace(/[\d,.]*\d( [mµ]?s)?/g, '0').replace(/ +/g, ' ') : lines;
 }
 
-describe.each(['tutorial.md', 'workbench.md', 'library.md'])('%s', (page) => {
+describe.each(['tutorial.md', 'workbench.md', 'library.md', 'command-line.md'])('%s', (page) => {
   const path = join(root, 'docs', page);
   let text = readFileSync(path, 'utf8');
   const blocks = [...text.matchAll(/^```(.*)\n([\s\S]*?)^```$/gm)];
