@@ -25,3 +25,10 @@ test('the code of EVAL is reclaimed, on the machine and on the host', () => {
   expect(many).toBeLessThan(few + 10);
   expect(session.evaluate('L ← FOR NEW I ← 1 TO 100000 COLLECT <I>; LENGTH(L);')).toBe(100000);
 });
+
+test('names that are made among short-lived strings do not take the room of conses', () => {
+  const program = `
+    FOR NEW I ← 1 TO 60000 DO IF REMAINDER(I, 500) = 0 THEN AT("N" CAT I) ELSE JUNK ← I CAT " is soon forgotten, as is this";
+    PRINT LENGTH(FOR NEW I ← 1 TO 100000 COLLECT <I>);`;
+  expect(printed(program)).toBe('100000');
+});
