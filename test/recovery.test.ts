@@ -52,6 +52,18 @@ describe('a session keeps its definitions, data and output', () => {
   });
 });
 
+test('a PEEPHOLE rule that leaves nothing behind is still named', () => {
+  const rule = 'RULES OF PEEPHOLE ALSO = (POPJ P) → ;';
+  expect(run(`${rule}\nPRINT 1;`).error.split('\n')).toEqual([
+    'test.l70:2:1: error: (CALL 1 _PRINT) lets control run off the end of the function',
+    '  PRINT 1;',
+    '  ^',
+    'test.l70:1:26: note: in this rule of PEEPHOLE',
+    `  ${rule}`,
+    `${' '.repeat(27)}^`,
+  ]);
+});
+
 describe('the command line', () => {
   test('says where Ctrl-C stopped the program', async () => {
     const program = 'EXPR SPIN(); BEGIN WHILE T DO BEGIN FOR NEW I ← 1 TO 9000000 DO NIL; PRINC 1 END END;\nSPIN();';
