@@ -166,8 +166,11 @@ class Encoder {
     const operand = nth(address, 1);
     switch (headOf(address)) {
       case 'LITERAL':
-      case 'CONSTANT':
-        return this.origin + (this.assembly.literals.get(address) as Line).offset;
+      case 'CONSTANT': {
+        const literal = this.assembly.literals.get(address);
+        if (literal !== undefined) return this.origin + literal.offset;
+        throw badLine(line, `has ${show(address, BRIEF)} in a field that is not an address`);
+      }
       case 'QUOTE': {
         const word = this.outside.value(operand);
         return word < WORD / 2 ? word : word % HALF;

@@ -12,7 +12,7 @@ import { cli, printed, run } from './support.js';
 const LISP70 = `${import.meta.dirname}/../bin/lisp70.js`;
 
 describe('a session keeps its definitions, data and output', () => {
-  const session = new Session({ maxInstructions: 200_000_000 });
+  const session = new Session({ maxInstructions: 50_000_000 });
   session.run(`
     PUBLIC MODE; MODE ← 'OUTER; DATA ← <1, "two", <3>>;
     RULES OF SWAP = (:A :B) → (:B :A);
@@ -26,7 +26,7 @@ describe('a session keeps its definitions, data and output', () => {
     ['a failure', 'BEGIN CHOICE(3); FAILURE() END', 'no choice point'],
     ['a full stack', 'DEEPER(1)', 'stack overflow'],
     ['too many choice points', 'WHILE T DO CHOICE(2)', 'choice points'],
-    ['a full memory', 'BEGIN NEW L; WHILE T DO L ← L CONS L END', 'memory is full'],
+    ['a full memory', 'BEGIN NEW L; UNTIL L EQ 1 DO L ← 1 CONS L END', 'memory is full'],
     ['the budget', 'WHILE T DO ERRSET(WHILE T DO NIL)', 'used up its instructions'],
     ['an error in EVAL', "EVAL('(GO NOWHERE))", 'no label'],
     ['an error in a process', 'NEXT(SOURCE_POINTER(PROCESS(CAR 5)))', 'CAR needs'],
