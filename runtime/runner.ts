@@ -158,7 +158,7 @@ export class Runner {
   flush(): void {
     const { cpu, kernel } = this.computer;
     const count = cpu.right(kernel._OUTPUT_COUNT);
-    if (count === 0) return;
+    if (count === 0 || cpu.pc === kernel._OUTPUT_COUNTED) return;
     const codes = Array.from({ length: count }, (_, i) => Math.min(cpu.read(kernel._OUTPUT + i), 0x10ffff));
     cpu.write(kernel._OUTPUT_COUNT, 0);
     this.services.output(String.fromCodePoint(...codes));

@@ -52,6 +52,14 @@ describe('the terminal', () => {
     expect(printed(program, { input: 'a:=1' })).toBe('A\n←\n1');
   });
 
+  test('gets every character, wherever the machine pauses', () => {
+    const session = new Session({ engine: 'interpreter' });
+    const { runner, computer } = session.system;
+    runner.drive = () => computer.cpu.run(1);
+    session.run('PRINT <12345, "text", \'NAME>;');
+    expect(session.output).toBe('(12345 "text" NAME)\n');
+  });
+
   test('keeps count of the column', () => {
     const program = 'PRINC "ab"; PRIN1 <COLUMN(), CHRCT()>; _PRINT_STARTS_LINE ← T; PRINT 1; PRINT COLUMN();';
     expect(printed(program)).toBe('ab(2 70)\n1\n0');
