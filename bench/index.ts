@@ -56,7 +56,7 @@ function bench(names: string[], options: Settings & { write: boolean }): void {
 new Command('npm run bench --')
   .addArgument(new Argument('[names...]').choices([...Object.keys(TABLES), ...JOBS.map(({ name }) => name)]))
   .option('--scale <factor>', 'multiply the rounds of each job and kernel', positive, 1)
-  .option('--repeat <n>', 'run each process this often and take its best time', (n) => Math.ceil(positive(n)), 2)
+  .option('--repeat <n>', 'run each process this often and take its best time', (n) => Math.ceil(positive(n)), 1)
   .option('--cpu', 'report CPU time instead of elapsed time', false)
   .option('--write', 'put the whole tables in docs/performance.md', false)
   .action(bench)
