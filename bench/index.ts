@@ -1,7 +1,7 @@
 // npm run bench [-- NAME… OPTION…]: prints Markdown tables. A name is a table's or a job's; without any, all run.
 
 import { readFileSync, writeFileSync } from 'node:fs';
-import { cpus } from 'node:os';
+import { cpus, loadavg } from 'node:os';
 import { join } from 'node:path';
 import { Argument, Command, InvalidArgumentError } from 'commander';
 import { compilerRows, libraryRows } from './compiler.js';
@@ -14,9 +14,10 @@ import { count, markdown, type Row, seconds, times, withTable } from './report.j
 
 const PAGE = join(import.meta.dirname, '../docs/performance.md');
 
-function* hostRows(): Iterable<Row> {
-  yield ['processor', 'cores', 'system', 'Node'];
-  yield [cpus()[0].model, String(cpus().length), `${process.platform} ${process.arch}`, process.version];
+function* hostRows({ scale, cpu }: Settings): Iterable<Row> {
+  yield ['processor', 'cores', 'system', 'Node', 'load average', 'scale', 'clock'];
+  const host = [cpus()[0].model, String(cpus().length), `${process.platform} ${process.arch}`, process.version];
+  yield [...host, loadavg()[0].toFixed(1), String(scale), cpu ? 'CPU' : 'elapsed'];
 }
 
 function* machineRows({ scale }: Settings): Iterable<Row> {
