@@ -211,7 +211,7 @@ class Writer {
       compared('number'),
       compared(this.pick(['integer', 'integer', 'real'])),
       () => `(${this.number(scope)} ${this.pick(COMPARISONS)} (${this.pick([...NUMBERS, ...EDGES])}))`,
-      () => `(${this.pick(['NULL', 'ATOM', ''])} ${this.list(scope)})`,
+      () => `(${this.pick(['NULL', 'ATOM', ''])} (${this.list(scope)}))`,
       () => `(${this.list(scope)} = ${this.list(scope)})`,
       outer.depth > 0 && (() => `(${this.test(scope)} ${this.pick(['∧', '∨', '∧ ¬', '='])} ${this.test(scope)})`),
       outer.depth > 0 && (() => `SAME(${this.test(scope)} ∨ ${this.test(scope)})`),
