@@ -6,6 +6,7 @@ import { counted, Fault } from '../sexpr/fault.js';
 import { headOf, itemsOf, nth } from '../sexpr/list.js';
 import { BRIEF, show } from '../sexpr/print.js';
 import { Pair, type Value } from '../sexpr/value.js';
+import { checkShape } from './check.js';
 import { callIn, type Environment, INSTRUCTIONS, labelsIn, operandOf } from './instructions.js';
 
 /** Rules may pass values among themselves as they like, so an inner one is looked at only if an outer one is wrong. */
@@ -24,6 +25,7 @@ function faultIn(firing: Firing, environment: Environment): Fault | undefined {
   if (code === undefined) return undefined;
   const stray = code.find((item) => !(item instanceof Pair));
   if (stray !== undefined) return new Fault(`${show(stray, BRIEF)} is not an ML instruction`, firing.at);
+  for (const instruction of code) checkShape(instruction as Pair);
   const left = valuesLeft(code as Pair[], environment) ?? 1;
   const effect = left < 0 ? `takes ${counted(-left, 'value')}` : `leaves ${counted(left, 'value')}`;
   if (left === 1) return undefined;
