@@ -7,6 +7,7 @@ export default defineConfig([
     ...shared,
     entry: { index: 'runtime/index.ts', workbench: 'workbench/index.ts', pdp10: 'pdp10/index.ts' },
     format: 'esm',
+    clean: ['!cli.*', '!playground/**', '!types/**'],
     noExternal: ['#prebuilt'],
   },
   // The command line is one ASCII file that holds one function, as bin/launcher.js expects.

@@ -87,9 +87,15 @@ export class Heap {
     this.computer.cpu.write(addressOf(cons), this.computer.cpu.read(addressOf(this.cons(car, cdr))));
   }
 
-  /** A new object whose body is a block of `size` words, the header included. */
-  block(type: string, size: number): number {
-    return this.computer.quick(this.computer.kernel._NEW_BLOCK, TYPES.indexOf(type), Math.min(size, HALF - 1));
+  /** A new object whose body is a block of `size` words, the header included. An urgent one may take the spare memory. */
+  block(type: string, size: number, urgent: boolean = true): number {
+    const { computer } = this;
+    computer.set(computer.kernel._URGENT, Number(urgent));
+    try {
+      return computer.quick(computer.kernel._NEW_BLOCK, TYPES.indexOf(type), Math.min(size, HALF - 1));
+    } finally {
+      computer.set(computer.kernel._URGENT, 0);
+    }
   }
 
   pin(cell: number, pinned: boolean = true): void {
@@ -97,10 +103,10 @@ export class Heap {
     cpu.writeHalves(cell, pinned ? cpu.left(cell) | PINNED : cpu.left(cell) & ~PINNED, cpu.right(cell));
   }
 
-  symbol(symbol: Sym): number {
+  symbol(symbol: Sym, urgent: boolean = true): number {
     const known = this.cells.get(symbol);
     if (known !== undefined && (symbol.interned || this.knownSymbol(known) === symbol)) return known;
-    let cell = this.text('SYMBOL', Field.NAME, symbol.name);
+    let cell = this.text('SYMBOL', Field.NAME, symbol.name, urgent);
     this.computer.set(this.bodyOf(cell) + Field.VALUE, Memory.UNSET);
     if (symbol.interned) cell = this.computer.quick(this.computer.kernel._INTERN_T1, cell);
     this.remember(symbol, cell);
@@ -129,6 +135,8 @@ export class Heap {
     // A cons is linked into its parent before it is filled, so everything made so far hangs from the first.
     const shell = (part: Value): number => {
       const item = part instanceof Later ? part.force() : part;
+      // Interned symbols are never freed, so a long list of them must not use up the spare memory.
+      if (item instanceof Sym) return this.symbol(item, false);
       if (!(item instanceof Pair)) return this.atom(item as Exclude<Value, Pair | Later>, crossing);
       const known = crossing.origins?.get(item) ?? made.get(item);
       if (known !== undefined) return known;
@@ -290,14 +298,14 @@ export class Heap {
     return value < Memory.FIRST_CONS ? value : this.car(this.cons(value, 0));
   }
 
-  private text(type: string, field: number, text: string): number {
+  private text(type: string, field: number, text: string, urgent: boolean = true): number {
     const { cpu } = this.computer;
     const codes = Array.from(text, (character) => character.codePointAt(0) as number);
     if (codes.length >= HALF) throw new Fault(`a string or a name may have at most ${HALF - 1} characters`);
     const wide = codes.some((code) => code > 127);
     const words = wide ? codes : new Array<number>(Math.ceil(codes.length / 5)).fill(0);
     if (!wide) for (const [i, code] of codes.entries()) words[Math.floor(i / 5)] += code * 2 ** (29 - 7 * (i % 5));
-    const cell = this.block(type, field + 1 + words.length);
+    const cell = this.block(type, field + 1 + words.length, urgent);
     const start = this.bodyOf(cell) + field;
     cpu.writeHalves(start, wide ? WIDE_BYTES : NARROW_BYTES, codes.length);
     for (const [i, word] of words.entries()) cpu.write(start + 1 + i, word);

@@ -56,14 +56,10 @@ function before({ output, inputs, labels }: Step, after: Live): Live {
   return changed ?? after;
 }
 
+/** A cons is never removed: a loop that only grows a list must fill the memory, as it does at -O0, and not spin. */
 function isRemovable({ kind, operation, output }: Step): boolean {
   if (kind === 'open') return operation?.pure === true && operation.operands.every(({ cons }) => cons === undefined);
-  return (
-    kind === 'move' ||
-    kind === 'list' ||
-    kind === 'environment' ||
-    (kind === 'convert' && output?.representation === 'VALUE')
-  );
+  return kind === 'move' || kind === 'environment' || (kind === 'convert' && output?.representation === 'VALUE');
 }
 
 /** Called from the last step to the first, so that a hint flows back through moves and operations in place. */

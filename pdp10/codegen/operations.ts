@@ -99,7 +99,7 @@ function declared(type: NumberType): Operation[] {
 const ALL: readonly Operation[] = [
   { name: 'CAR', operands: [cons('_BAD_CAR')], result: 'VALUE', facts: NARROW, pure: true },
   { name: 'CDR', operands: [cons('_BAD_CDR')], result: 'VALUE', facts: NARROW, pure: true },
-  { name: 'CONS', operands: [ITEM, HALF_WORD], result: 'VALUE', facts: CONS, pure: true },
+  { name: 'CONS', operands: [ITEM, HALF_WORD], result: 'VALUE', facts: CONS },
   { name: 'RPLACA', operands: [cons('_BAD_RPLACA'), HALF_WORD], result: 'FIRST' },
   { name: 'RPLACD', operands: [cons('_BAD_RPLACD'), HALF_WORD], result: 'FIRST' },
   { name: 'SET_BOX', operands: [HALF_WORD, VALUE], result: 'FIRST' },
