@@ -39,7 +39,7 @@ export class Computer {
   constructor({ segments, kernel }: Pick<Image, 'segments' | 'kernel'>, engine: Engine) {
     this.cpu = new Pdp10({ engine });
     this.kernel = kernel;
-    for (const [address, text] of segments) this.cpu.load(address, bytesOf(text));
+    for (const [address, bytes] of segments) this.cpu.load(address, bytes());
     this.cpu.trapPushdown = true;
     this.emptyStacks();
   }
@@ -110,10 +110,4 @@ export class Computer {
     const name = Object.keys(KERNEL_FAULTS).find((label) => this.kernel[label] === at);
     return new Fault(name === undefined ? `the machine halted at address ${at.toString(8)}` : KERNEL_FAULTS[name]);
   }
-}
-
-function bytesOf(base64: string): Uint8Array {
-  // Node's decoder is many times faster than the loop, which is for browsers.
-  if (typeof Buffer !== 'undefined') return Buffer.from(base64, 'base64');
-  return Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
 }

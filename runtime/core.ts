@@ -10,7 +10,7 @@ import { fromJson, type Json } from '../sexpr/json.js';
 import { type Maker, sym } from '../sexpr/value.js';
 
 /** Rules are kept as JSON text, since most runs never look at them. */
-export type TableData = readonly [name: string, order: string, rules: string];
+export type TableData = readonly [name: string, order: string, rules: () => string];
 
 export interface UnitData {
   readonly instantiate: Instantiate;
@@ -31,8 +31,8 @@ export interface Tables {
 export type FunctionData = readonly [name: string, arity: number, entry: number, size: number, cell: number];
 
 export interface Image {
-  /** Each run of memory that is not zero: its address, and its words in base 64. */
-  readonly segments: readonly (readonly [number, string])[];
+  /** Each run of memory that is not zero: its address, and its words. */
+  readonly segments: readonly (readonly [number, () => Uint8Array])[];
   readonly kernel: Readonly<Record<string, number>>;
   readonly functions: readonly FunctionData[];
 }
@@ -53,7 +53,7 @@ function makerOf(table: string, place: string): Maker {
 export function installTables(registry: Registry, { tables }: Tables): void {
   for (const [name, order, text] of tables) {
     const decode = (): Rule[] =>
-      (JSON.parse(text) as [string, Json][]).map(([place, rule]) =>
+      (JSON.parse(text()) as [string, Json][]).map(([place, rule]) =>
         decodeRule(fromJson(rule), makerOf(name, place), 0),
       );
     registry.builtIn.set(sym(name), new Table(sym(name), sym(order), true, decode));

@@ -1,6 +1,6 @@
-// Runs a typical program through the bundled command line, and saves the bytecode that V8 made on the way.
+// Finishes the bundled command line: runs a typical program through it, and saves the bytecode that V8 made on the way.
 
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { bundle, cache, load } from '../bin/launcher.js';
 
@@ -19,6 +19,7 @@ const TYPICAL = `
 // The launcher reads the bundle a byte to a character, and the bundler leaves regular expressions unescaped.
 const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
 writeFileSync(bundle, readFileSync(bundle, 'utf8').replace(/[\u0080-\uffff]/g, escaped));
+copyFileSync('generated/bulk.bin', new URL('cli.bulk', bundle));
 rmSync(cache, { force: true });
 const { script, main } = load();
 const source = new URL('typical.l70', cache);

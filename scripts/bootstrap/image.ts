@@ -199,13 +199,14 @@ export class ImageBuilder {
   }
 }
 
-function segmentsOf({ cpu }: Computer): [number, string][] {
-  const segments: [number, string][] = [];
+function segmentsOf({ cpu }: Computer): Image['segments'] {
+  const segments: [number, () => Uint8Array][] = [];
   for (let start = 0o20; start < HALF; start++) {
     if (cpu.read(start) === 0) continue;
     let end = start + 1;
     for (let next = end; next < Math.min(HALF, end + SHORTEST_GAP); next++) if (cpu.read(next) !== 0) end = next + 1;
-    segments.push([start, Buffer.from(cpu.dump(start, end)).toString('base64')]);
+    const bytes = cpu.dump(start, end);
+    segments.push([start, () => bytes]);
     start = end;
   }
   return segments;

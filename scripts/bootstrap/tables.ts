@@ -65,7 +65,7 @@ export function readTables(sources: Sources): Tables {
       }
     }
   }
-  const data = [...tables].map(([name, { order, rules }]): TableData => [name, order, JSON.stringify(rules)]);
+  const data = [...tables].map(([name, { order, rules }]): TableData => [name, order, () => JSON.stringify(rules)]);
   return { tables: data, units: {}, keywords: keywordsIn(parsing) };
 }
 
