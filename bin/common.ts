@@ -1,5 +1,6 @@
 // What the commands share: their flags, reading a source file, and a session that talks to the terminal.
 
+import { createRequire } from 'node:module';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import {
   DIALECTS,
@@ -24,6 +25,8 @@ export interface Flags {
   readonly stats?: boolean;
   readonly statsJson?: boolean;
 }
+
+const LONG_SOURCE = 20_000;
 
 export class UsageError extends Error {}
 
@@ -52,9 +55,16 @@ export function running(command: Command): Command {
     .option('--stats-json', 'the same, as one line of JSON');
 }
 
+/** V8 spends longer inlining the compiler's many small functions than that saves. Saying so costs a few milliseconds. */
+function prepareToCompile(text: string): string {
+  if (text.length > LONG_SOURCE)
+    createRequire(import.meta.url)('node:v8').setFlagsFromString('--max-inlined-bytecode-size-cumulative=120');
+  return text;
+}
+
 export function readSource(file: string): { name: string; text: string } {
   try {
-    return { name: file === '-' ? '<stdin>' : file, text: decode(nodeFiles.read(file)) };
+    return { name: file === '-' ? '<stdin>' : file, text: prepareToCompile(decode(nodeFiles.read(file))) };
   } catch (error) {
     throw new UsageError(`cannot read ${file}: ${(error as Error).message}`);
   }

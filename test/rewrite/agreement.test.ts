@@ -85,7 +85,7 @@ function onMachine(session, expression) {
 
 /** One session serves many tables, but not so many that memory fills with the host's copies. */
 function sessions() {
-  let session;
+  let session = null;
   let uses = 0;
   return () => {
     if (uses++ % 40 === 0) session = new Session({ optimise: uses % 80 === 1 });
