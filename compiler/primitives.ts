@@ -37,6 +37,8 @@ export interface Definitions extends Environment {
   kindOf(name: Sym): 'macro' | 'fexpr' | undefined;
   /** Whether (FETCH (FUNCTION name)) will take this many values. */
   takes(name: Sym, count: number): boolean;
+  /** Whether a program's ML rule mentions the name. */
+  isInLine(name: Sym): boolean;
   expand(form: Pair): Value;
   /** Says that the statement being compiled will define a name when it runs. */
   claim(name: Sym, definer: string, at: Position): void;

@@ -2,7 +2,7 @@
 
 import { useDeclarations } from '../ml/declared.js';
 import type { Routine } from '../ml/instructions.js';
-import { checkFirings } from '../ml/rule-check.js';
+import { checkFirings, countArguments } from '../ml/rule-check.js';
 import { resolveScopes } from '../ml/scopes.js';
 import { type Engine, Link } from '../rewrite/engine.js';
 import { Builder, headOf, itemsOf, listOf } from '../sexpr/list.js';
@@ -83,6 +83,7 @@ export class Translator {
     const out = new Builder();
     const firings = this.engine.recording(() => this.engine.call(this.functionCode, out, input, at));
     const ml = out.finish();
+    countArguments(firings, this.definitions, (callee) => this.definitions.isInLine(callee));
     checkFirings(firings, this.definitions);
     const routines = resolveScopes(ml, this.definitions, role === 'definition' ? name : undefined);
     routines[0].keepsFrame = role === 'statement';

@@ -3,9 +3,9 @@
 
 import type { Firing } from '../rewrite/firings.js';
 import { counted, Fault } from '../sexpr/fault.js';
-import { headOf, itemsOf, nth } from '../sexpr/list.js';
+import { form, headOf, inPlaceOf, itemsOf, nth } from '../sexpr/list.js';
 import { BRIEF, show } from '../sexpr/print.js';
-import { Pair, type Value } from '../sexpr/value.js';
+import { Pair, Sym, type Value } from '../sexpr/value.js';
 import { checkShape } from './check.js';
 import { callIn, type Environment, INSTRUCTIONS, labelsIn, operandOf } from './instructions.js';
 
@@ -17,6 +17,32 @@ export function checkFirings(firings: readonly Firing[], environment: Environmen
       const fault = faultIn(firing, environment);
       if (fault !== undefined) throw fault.madeBy(firing.maker);
     }
+  }
+}
+
+/**
+ * (FETCH (FUNCTION f)) does not say how many values `f` takes. If nothing else knows yet, and a rule has one such
+ * call, it takes as many as make the rule keep its promise. `isInLine` says that an ML rule may code the function.
+ */
+export function countArguments(
+  firings: readonly Firing[],
+  environment: Environment,
+  isInLine: (name: Sym) => boolean,
+): void {
+  const isUncounted = ({ car }: Pair): boolean => {
+    const [kind, name] = headOf(car) === 'FETCH' ? operandOf(car as Pair) : [];
+    return kind === 'FUNCTION' && name instanceof Sym && environment.arityOf(name) === undefined && !isInLine(name);
+  };
+  for (const firing of firings) {
+    const cells = firing.maker.table === 'COMPILE' ? firing.cells() : [];
+    const [call, another] = cells.filter(isUncounted);
+    if (call === undefined || another !== undefined || !cells.every(({ car }) => car instanceof Pair)) continue;
+    const fetch = call.car as Pair;
+    const taking = (count: number): Pair => inPlaceOf(fetch, form('CALL', operandOf(fetch)[1], count));
+    const code = cells.map((cell) => (cell === call ? taking(0) : (cell.car as Pair)));
+    for (const instruction of code) checkShape(instruction);
+    const left = valuesLeft(code, environment) ?? 0;
+    if (left > 0) call.car = taking(left - 1);
   }
 }
 

@@ -1,59 +1,31 @@
 // Resolves the names in ML. COMPILE translates each form without knowing what surrounds it; this pass
 // finds which variable, tag or block each name means, and lifts every LAMBDA out into a routine of its own.
-//
-// A closure is its routine and a copy of each variable it uses. A variable that is both captured and
-// assigned lives in a one-cell box, and that is what gets copied. Whether it is known only at the end of
-// its scope, so instructions that touch a variable are written late.
+// Whether a variable needs a box is known only at the end of its scope, so instructions that touch one are written late.
 
 import { Fault } from '../sexpr/fault.js';
 import { form, formOf, headOf, inPlaceOf, itemsOf, listOf, nth } from '../sexpr/list.js';
 import { BRIEF, show } from '../sexpr/print.js';
 import { didYouMean } from '../sexpr/spelling.js';
-import { NIL, Pair, Sym, sym, T, type Value } from '../sexpr/value.js';
-import { badInstruction, checkShape } from './check.js';
+import { NIL, Pair, Sym, T, type Value } from '../sexpr/value.js';
 import {
-  BODIES,
-  callIn,
-  type Environment,
-  MOST_PASSED,
-  type NumberType,
-  Routine,
-  VARIADIC,
-  Variable,
-} from './instructions.js';
-
-interface Binding {
-  readonly name: Sym;
-  readonly type?: NumberType;
-  readonly isPublic: boolean;
-  readonly owner: Frame;
-  assigned: boolean;
-  shared: boolean;
-  /** The variable that stands for it in each routine that uses it. */
-  readonly copies: Map<Frame, Variable>;
-}
-
-interface Block {
-  readonly mark: Sym;
-  readonly exit?: Sym;
-  readonly tags: ReadonlyMap<Value, Sym>;
-  extensions: number;
-}
-
-interface Frame {
-  readonly routine: Routine;
-  readonly parent?: Frame;
-  readonly code: (Pair | (() => Pair[]))[];
-  readonly scopes: (Block | Binding[])[];
-  readonly captured: Binding[];
-}
-
-const constant = (value: Value): Pair => form('FETCH', form('CONSTANT', value));
-const fetch = (variable: Sym): Pair => form('FETCH', form('VARIABLE', variable));
-const store = (variable: Sym): Pair => form('STORE', form('VARIABLE', variable));
-const call = (name: string, count: number): Pair => form('CALL', sym(name), count);
-const drop = (): Pair => form('DROP');
-const isBoxed = (binding: Binding): boolean => binding.assigned && binding.shared;
+  type Binding,
+  type Block,
+  call,
+  constant,
+  conversion,
+  drop,
+  entering,
+  type Frame,
+  fetch,
+  isBoxed,
+  settling,
+  store,
+  unbinding,
+  unpackingClosure,
+  variableOf,
+} from './bindings.js';
+import { badInstruction, checkShape } from './check.js';
+import { BODIES, callIn, type Environment, MOST_PASSED, Routine, VARIADIC, Variable } from './instructions.js';
 
 /** `ml` is one (LAMBDA …) … (ENDLAMBDA). Returns its routine, then those of the lambdas inside it. */
 export function resolveScopes(ml: Value, environment: Environment, self?: Sym): Routine[] {
@@ -64,6 +36,9 @@ class Resolver {
   private readonly frames: Frame[] = [];
   private readonly visible: Map<Sym, Binding[]> = new Map();
   private readonly extensions: Pair[] = [];
+  private readonly arrivals: Map<Binding[], Variable[]> = new Map();
+  /** The blocks that a GO or a RETURN leads to. */
+  private readonly left: Set<Block> = new Set();
   private frame: Frame | undefined;
   private source: Pair = new Pair(NIL, NIL);
   private readonly declared: string[] = [];
@@ -245,8 +220,6 @@ class Resolver {
     });
   }
 
-  private readonly arrivals: Map<Binding[], Variable[]> = new Map();
-
   private unbind(release: boolean = true): void {
     const { here } = this;
     const bindings = here.scopes.pop();
@@ -312,9 +285,6 @@ class Resolver {
     this.here.scopes.push(block);
     this.later(() => (this.left.has(block) ? [form('MARK', block.mark)] : []));
   }
-
-  /** The blocks that a GO or a RETURN leads to. */
-  private readonly left: Set<Block> = new Set();
 
   private endBlock(): void {
     const block = this.here.scopes.pop();
@@ -412,65 +382,4 @@ class Resolver {
   private fault(message: string): Fault {
     return new Fault(message, this.source.at).madeBy(this.source.by);
   }
-}
-
-function variableOf(binding: Binding, frame: Frame): Variable {
-  return binding.copies.get(frame) as Variable;
-}
-
-function conversion({ type }: Binding): Pair[] {
-  return type === undefined ? [] : [call(`_${type}`, 1)];
-}
-
-function settling(binding: Binding, arriving: Variable, frame: Frame): Pair[] {
-  if (binding.isPublic) return [constant(binding.name), fetch(arriving), call('_BIND', 2), drop()];
-  if (!isBoxed(binding) && binding.type === undefined) {
-    arriving.assigned = binding.assigned;
-    return [];
-  }
-  const variable = new Variable(binding.name.name, isBoxed(binding) ? undefined : binding.type);
-  variable.assigned = binding.assigned && !isBoxed(binding);
-  variable.boxed = isBoxed(binding);
-  binding.copies.set(frame, variable);
-  return [
-    fetch(arriving),
-    ...conversion(binding),
-    ...(isBoxed(binding) ? [call('_LIST', 1)] : []),
-    form('BIND', variable),
-  ];
-}
-
-function unbinding(bindings: readonly Binding[]): Pair[] {
-  return bindings.flatMap(({ isPublic }) => (isPublic ? [call('_UNBIND', 0), drop()] : []));
-}
-
-function entering(parameters: readonly Variable[], prologue: Pair[]): Pair[] {
-  if (parameters.length <= MOST_PASSED) return [formOf('ENTER', parameters), ...prologue];
-  const others = new Variable('_OTHERS');
-  const passed = formOf('ENTER', [...parameters.slice(0, MOST_PASSED - 1), others]);
-  return [passed, ...prologue, ...unpacking(others, parameters.slice(MOST_PASSED - 1))];
-}
-
-function unpackingClosure(frame: Frame): Pair[] {
-  if (frame.captured.length === 0) return [];
-  const copies = frame.captured.map((binding) => {
-    const copy = new Variable(binding.name.name, isBoxed(binding) ? undefined : binding.type);
-    copy.boxed = isBoxed(binding);
-    binding.copies.set(frame, copy);
-    return copy;
-  });
-  frame.routine.captured = copies;
-  frame.routine.declarations = frame.captured.map(({ name, type }) => form(type ?? 'PRIVATE', name));
-  const environment = new Variable('_CAPTURED');
-  return [form('FETCH', form('ENVIRONMENT')), form('BIND', environment), ...unpacking(environment, copies)];
-}
-
-function unpacking(items: Variable, variables: readonly Variable[]): Pair[] {
-  items.assigned = true;
-  return variables.flatMap((variable, i) => [
-    ...(i === 0 ? [] : [fetch(items), call('_CDR', 1), store(items), drop()]),
-    fetch(items),
-    call('_CAR', 1),
-    form('BIND', variable),
-  ]);
 }

@@ -23,13 +23,17 @@ export class Firing {
   }
 
   output(): Value[] {
-    const items: Value[] = [];
+    return this.cells().map(({ car }) => car);
+  }
+
+  cells(): Pair[] {
+    const cells: Pair[] = [];
     for (let cell = this.before; cell !== this.last; ) {
       const next = cell === null ? this.out.first : cell.cdr;
       if (!(next instanceof Pair)) break;
       cell = next;
-      items.push(cell.car);
+      cells.push(cell);
     }
-    return items;
+    return cells;
   }
 }

@@ -6,7 +6,7 @@ import { Memory } from '../pdp10/codegen/layout.js';
 import type { Target } from '../pdp10/codegen/primitives.js';
 import { FAILURE } from '../rewrite/match.js';
 import type { Program } from '../rewrite/registry.js';
-import { allItems, type Expression } from '../rewrite/rule.js';
+import { allItems, type Expression, type Rule } from '../rewrite/rule.js';
 import type { Table } from '../rewrite/table.js';
 import { Fault } from '../sexpr/fault.js';
 import { listOf } from '../sexpr/list.js';
@@ -69,14 +69,14 @@ export class Names implements Definitions, Target {
   }
 
   takes(name: Sym, count: number): boolean {
-    if (this.system.registry.own.has(name)) return false;
+    return !this.system.registry.own.has(name) && (this.functionArity(name) === count || this.isInLine(name));
+  }
+
+  isInLine(name: Sym): boolean {
     const ml = this.system.registry.builtIn.get(sym('ML')) as Table;
-    const mentions = (): boolean =>
-      ml.rules.some(
-        (rule) =>
-          !rule.maker.builtIn && allItems(rule.dec).some((item) => item.kind === 'literal' && item.value === name),
-      );
-    return this.functionArity(name) === count || (ml.extended && mentions());
+    const mentions = ({ maker, dec }: Rule): boolean =>
+      !maker.builtIn && allItems(dec).some((item) => item.kind === 'literal' && item.value === name);
+    return ml.extended && ml.rules.some(mentions);
   }
 
   builtIn(name: Sym, count: number): Meaning | undefined {

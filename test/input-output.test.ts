@@ -193,3 +193,12 @@ test('the command line connects standard input and real files', () => {
     rmSync(cwd, { recursive: true });
   }
 });
+
+test('LISP 1.5 reads cards a character at a time', () => {
+  const session = new Session({ input: 'AB\r\nCDE\nFG\nH' });
+  session.run(`
+    PUNCH(<STARTREAD(), ADVANCE(), CHARCOUNT, ADVANCE()>);
+    PUNCH(<ADVANCE(), STARTREAD(), CURCHAR, CHARCOUNT, ENDREAD(), STARTREAD(), ADVANCE()>);
+    PUNCH(LISP (LIST (?*APPEND '(A) '(B)) (?*MAX 1 2) (?*MIN 1 2)));`);
+  expect(session.output).toBe('(A B 2 $EOR$)\n(C F F 1 $EOR$ H $EOF$)\n((A B) 2 1)\n');
+});

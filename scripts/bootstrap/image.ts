@@ -59,6 +59,7 @@ export class ImageBuilder {
       kindOf: () => undefined,
       arityOf,
       takes: (name, count) => arityOf(name) === count,
+      isInLine: () => false,
       builtIn: (name, count) => library.meaning(name, count),
       isTailCallable: (name, count) => library.find(name, count)?.size !== 0 || library.isTailCallable(name),
     };
