@@ -61,9 +61,16 @@ program
   .option('--port <n>', 'the port; without this, 7070 or else any that is free')
   .action(async (flags: { port?: string }) => (await import('./playground.js')).playground(flags));
 
+/** In `lisp70 eval '-5 + 2'` the text is no flag. */
+function withNegationsAsText(argv: readonly string[]): readonly string[] {
+  const text =
+    argv[0] === 'eval' && !argv.includes('--') ? argv.findIndex((word) => /^-(\d|[^-].*[ ;(])/.test(word)) : -1;
+  return text < 0 || argv[text - 1] === '--max-instructions' ? argv : [...argv.toSpliced(text, 1), '--', argv[text]];
+}
+
 export async function main(argv: readonly string[]): Promise<void> {
   try {
-    await program.parseAsync(withDefaultCommand(argv), { from: 'user' });
+    await program.parseAsync(withNegationsAsText(withDefaultCommand(argv)), { from: 'user' });
   } catch (error) {
     if (error instanceof UsageError) write(2, `error: ${error.message}\n`);
     else if (!(error instanceof CommanderError || error instanceof ClosedPipe)) {

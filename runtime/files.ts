@@ -38,7 +38,8 @@ export class Files {
     if (!isLibrary && typeof what !== 'string')
       throw new Fault(`REQUIRE needs a library's name or a path, not ${show(what, BRIEF)}`, at);
     if (isLibrary && !Object.hasOwn(core.libraries, what.name)) {
-      throw new Fault(`there is no library ${what.name}; there are ${Object.keys(core.libraries).join(', ')}`, at);
+      const wholes = Object.keys(core.libraries).filter((name) => !name.includes('_'));
+      throw new Fault(`there is no library ${what.name}; there are ${wholes.join(', ')}`, at);
     }
     const name = isLibrary
       ? `${what.name.toLowerCase()}.l70`

@@ -55,17 +55,14 @@ export class SessionOn {
 
   /** Runs a program, and gives the value of its last statement. */
   evaluate(text: string, name?: string): Datum {
-    return this.guarded(() => toDatum(this.system.heap.import(this.each(text, name) ?? 0)));
+    return this.guarded(() => toDatum(this.system.heap.import(this.each(text, name)?.value ?? 0)));
   }
 
   /** Runs a program, and prints the value of its last statement as PRINT does. */
   print(text: string, name?: string): void {
     this.guarded(() => {
-      const { computer, runner } = this.system;
-      const value = this.each(text, name);
-      if (value === undefined || this.system.dialect === 'lisp15') return;
-      computer.push(value);
-      runner.call(this.system.entryOf('_PRINT', 1), 1);
+      const last = this.each(text, name);
+      if (last !== undefined && this.system.dialect !== 'lisp15') this.system.printValue(last);
     });
   }
 
@@ -119,15 +116,15 @@ export class SessionOn {
     this.output += text;
   }
 
-  private each(text: string, name: string = '<input>', visit?: (done: Done) => void): number | undefined {
+  private each(text: string, name: string = '<input>', visit?: (done: Done) => void): Done | undefined {
     const { pipeline, sources, computer } = this.system;
-    let value: number | undefined;
+    let last: Done | undefined;
     const source = sources.add(name, text, this.system.dialect);
     for (const done of pipeline.run(source, notationOf(name))) {
-      value = done.value;
+      last = done;
       visit?.(done);
       computer.emptyStacks();
     }
-    return value;
+    return last;
   }
 }

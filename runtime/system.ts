@@ -22,7 +22,7 @@ import { Mlisp2 } from './mlisp2/index.js';
 import { Modules } from './modules.js';
 import { Monitor } from './monitor.js';
 import { Names } from './names.js';
-import { Pipeline } from './pipeline.js';
+import { type Done, Pipeline } from './pipeline.js';
 import { Runner } from './runner.js';
 import { Tables } from './tables.js';
 import { errorInText } from './text-errors.js';
@@ -110,6 +110,12 @@ export class System {
       throw new RangeError(`dialect must be one of ${DIALECTS.join(', ')}, not ${dialect}`);
     this.files.require(sym(`DIALECT_${dialect.toUpperCase()}`), 0);
     this.toolchain.operators.dialect = dialect;
+  }
+
+  /** Prints a statement's value as PRINT does. If that fails, the statement is the place. */
+  printValue({ value, at }: Done): void {
+    this.computer.push(value);
+    this.toolchain.engine.guarded(at, () => this.runner.call(this.entryOf('_PRINT', 1), 1), Number.POSITIVE_INFINITY);
   }
 
   entryOf(builtIn: string, count: number): number {

@@ -9,6 +9,16 @@ describe('run and eval', () => {
     expect(cli(['eval', 'X ← 6; X * 7;'])).toEqual({ status: 0, stdout: '42\n', stderr: '' });
   });
 
+  test('eval takes text that starts with a minus sign', () => {
+    expect(cli(['eval', '-5 + 2;', '-O0']).stdout).toBe('-3\n');
+  });
+
+  test('a last value that cannot be printed is reported at its statement', () => {
+    expect(cli(['eval', 'L ← <1>;\nRPLACD(L, L);']).stderr).toBe(
+      '<eval>:2:1: error: a list is circular, so it cannot be printed\n  RPLACD(L, L);\n  ^\n',
+    );
+  });
+
   test('a fault is located, keeps the output so far and has status 1', () => {
     expect(cli(['run', '-'], { input: 'PRINT 1;\nEXPR F(X); CAR X;\nPRINT F(2);' })).toEqual({
       status: 1,

@@ -101,13 +101,12 @@ export class Repl {
   /** Runs statements and prints their values. */
   run(source: Source): void {
     const { system } = this.session;
-    const { pipeline, computer, runner } = system;
-    for (const { form, value, quiet } of pipeline.run(source, 'mlisp', this.progress)) {
-      if (!quiet && system.dialect !== 'lisp15' && !['DECLARE', 'REQUIRE'].includes(headOf(form))) {
+    const { pipeline, computer } = system;
+    for (const done of pipeline.run(source, 'mlisp', this.progress)) {
+      if (!done.quiet && system.dialect !== 'lisp15' && !['DECLARE', 'REQUIRE'].includes(headOf(done.form))) {
         const { instructions, nanoseconds } = computer.cpu;
         this.console.write('');
-        computer.push(value);
-        runner.call(system.entryOf('_PRINT', 1), 1);
+        system.printValue(done);
         Object.assign(computer.cpu, { instructions, nanoseconds });
       }
       computer.emptyStacks();
