@@ -78,6 +78,8 @@ export class Backtrace {
     for (const frame of this.frames(running)) {
       const last = runs.at(-1);
       if (frame.code === undefined && frame.name.startsWith('_')) continue;
+      // A table that is called as a replacement has a second frame, which remembers its matches.
+      if (frame.code !== undefined && frame.at === 0 && last?.frame.name === frame.name) continue;
       if (this.ownerOf(frame.at, frame.name) === 'bundled') {
         // What it calls of the built-in functions is its own affair too.
         while (runs.length > 0 && runs[runs.length - 1].frame.code === undefined) runs.pop();

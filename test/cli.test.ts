@@ -19,6 +19,19 @@ describe('run and eval', () => {
     );
   });
 
+  test('a replacement is one call in the chain', () => {
+    const { stderr } = cli([
+      'eval',
+      'RULES OF E = <G>:X → :X;\nRULES OF G = <H>:X → :X;\nRULES OF H = :X → [CAR X];\n{1}@E',
+    ]);
+    expect(stderr.split('\n').slice(3, -1)).toEqual([
+      '  in H, <eval>:3:20',
+      '  in G, <eval>:2:14',
+      '  in E, <eval>:1:14',
+      '  at the top level, <eval>:4:2',
+    ]);
+  });
+
   test('a fault is located, keeps the output so far and has status 1', () => {
     expect(cli(['run', '-'], { input: 'PRINT 1;\nEXPR F(X); CAR X;\nPRINT F(2);' })).toEqual({
       status: 1,
