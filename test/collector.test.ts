@@ -7,10 +7,11 @@ import { casesIn } from './cases.js';
 import { stress } from './support.js';
 
 /** These allocate many thousands of times. */
-const TOO_LONG = /exponential|more matches|add to itself|hundred thousand|deep data|take no stack/;
+const TOO_LONG =
+  /exponential|more matches|add to itself|hundred thousand|deep data|take no stack|variables in loops|are collected/;
 
-describe.each(['control.cases', 'rules.cases', 'extensions.cases', 'core.cases'])('%s', (file) => {
-  const cases = casesIn(file).filter(({ name, expected }) => expected.error === '' && !TOO_LONG.test(name));
+describe.each(['control', 'rules', 'extensions', 'core', 'numbers', 'data'])('%s', (group) => {
+  const cases = casesIn(`${group}.cases`).filter(({ name, expected }) => expected.error === '' && !TOO_LONG.test(name));
   test.each(cases)('$name', ({ program, expected }) => {
     const session = stress(new Session());
     session.run(program);
