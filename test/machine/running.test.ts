@@ -59,6 +59,41 @@ describe.each(ENGINES)('engine %s', { timeout: 60_000 }, (engine) => {
     expect(registersOf(cpu)).toEqual({ pc: 0o1001, flags: 0, instructions: 1, nanoseconds: 1325, stoppedAt: 0o1001 });
   });
 
+  it('returns from a short subroutine to wherever its return address has come to point', () => {
+    const cpu = runToHalt(`
+            MOVE 17,stack
+            MOVEI 2,30000.
+      loop: PUSHJ 17,odd
+            ADDI 1,1
+            JSP 4,count
+            SOJG 2,loop
+            HALT 0
+      odd:  TRNE 2,1
+            AOS 0(17)
+            POPJ 17,0
+      count: MOVE 5,2
+      halve: ADDI 3,1
+            LSH 5,-14.
+            JUMPN 5,halve
+            JRST 0(4)
+      stack: -100,,2000`);
+    expect([cpu.read(1), cpu.read(3)]).toEqual([15_000, 30_000 + (30_000 - 16_383)]);
+  });
+
+  it('sees a change to a short subroutine at each of its calls', () => {
+    const cpu = runToHalt(`
+            MOVEI 2,40000.
+      loop: JSP 4,add
+            JSP 4,add
+            CAIN 2,10001.
+            AOS add
+            SOJG 2,loop
+            HALT 0
+      add:  ADDI 1,1
+            JRST 0(4)`);
+    expect(cpu.read(1)).toBe(2 * (30_000 + 2 * 10_000));
+  });
+
   it('follows a loop that changes its next instruction each time round', () => {
     const cpu = runToHalt(`
             MOVEI 2,20000.

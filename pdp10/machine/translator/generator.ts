@@ -34,6 +34,8 @@ interface Target {
 const ALWAYS = constant(1);
 const POPJ = 0o263;
 
+const isAt = (target: Value, address?: number): boolean => address !== undefined && target.known === address;
+
 function accumulatorsNamedBy(word: number): number {
   const { ac, index, y } = fieldsOf(word);
   const addressed = index === 0 ? y : index;
@@ -63,13 +65,16 @@ class Generator {
   private position = 0;
   private address = 0;
   private isReachable = false;
+  /** While that step is part of a copy: the call that it belongs to, and the copy's own blocks. */
+  private copy?: { readonly call: Step; readonly blocks: ReadonlyMap<number, Target> };
 
   constructor(
     region: Region,
     private readonly slot: number,
   ) {
     this.steps = region.steps;
-    this.registers = new Registers(this.code, region.steps.length);
+    const length = region.steps.reduce((total, step) => total + 1 + (step.inlined?.length ?? 0), 0);
+    this.registers = new Registers(this.code, length);
     this.datapath = new TranslatingDatapath(this.code, this.registers, this.variableTime, (condition) =>
       this.leaveIf(condition, this.address + INTERPRET),
     );
@@ -142,7 +147,9 @@ class Generator {
   private generateLoop(head: number, last: number): void {
     let { cached } = this.atDispatch;
     for (let i = this.position; this.steps[i]?.address <= last; i++) {
-      for (const word of this.steps[i].words) cached |= accumulatorsNamedBy(word);
+      for (const { words } of [this.steps[i], ...(this.steps[i].inlined ?? [])]) {
+        for (const word of words) cached |= accumulatorsNamedBy(word);
+      }
     }
     const known = { ...NOTHING_KNOWN, cached };
     this.registers.become(known);
@@ -153,10 +160,33 @@ class Generator {
     this.generateStep();
     this.generateThrough(last);
     this.code.close();
+    this.loops.delete(head);
   }
 
   private generateStep(): void {
     const step = this.steps[this.position++];
+    if (step.inlined && this.isReachable) this.generateInlined(step, step.inlined);
+    else this.generateInstruction(step, this.steps[this.position]?.address);
+  }
+
+  private generateInlined(call: Step, steps: readonly Step[]): void {
+    this.generateInstruction(call, steps[0].address);
+    const jumpedTo = new Set(steps.flatMap((step, i) => step.successors.filter((to) => to !== steps[i + 1]?.address)));
+    const blocks = new Map<number, Target>();
+    for (const { address } of steps.slice(1).reverse()) {
+      if (jumpedTo.has(address)) blocks.set(address, { label: this.code.openBlock() });
+    }
+    this.copy = { call, blocks };
+    steps.forEach((step, i) => {
+      const block = blocks.get(step.address);
+      if (block) this.closeBlock(block);
+      this.generateInstruction(step, steps[i + 1]?.address);
+    });
+    this.copy = undefined;
+  }
+
+  /** `following` is the address of the step whose code will come next. */
+  private generateInstruction(step: Step, following: number | undefined): void {
     this.address = step.address;
     if (!this.isReachable) return;
     if (step.words.length === 0) {
@@ -168,24 +198,25 @@ class Generator {
       const jump = this.datapath.translate(step);
       const next = constant((step.address + 1) & RIGHT);
       if (!jump || jump.condition.known !== undefined) {
-        this.continueAt(jump?.target ?? next);
-      } else if (this.comesNext(jump.target)) {
+        this.continueAt(jump?.target ?? next, following);
+      } else if (isAt(jump.target, following)) {
         // Typically a skip over a word that has never run.
         this.generateJump({ target: next, condition: jump.condition.isZero() });
       } else {
         this.generateJump(jump);
-        this.continueAt(next);
+        this.continueAt(next, following);
       }
     });
   }
 
-  private comesNext(target: Value): boolean {
-    return target.known !== undefined && target.known === this.steps[this.position]?.address;
-  }
-
-  private continueAt(target: Value): void {
-    this.isReachable = this.comesNext(target);
-    if (!this.isReachable) this.generateJump({ target, condition: ALWAYS });
+  private continueAt(target: Value, following: number | undefined): void {
+    this.isReachable = isAt(target, following);
+    if (this.isReachable) return;
+    if (this.copy && target.known === undefined) {
+      const [resumption] = this.copy.call.resumptions;
+      this.jumpInRegion(resumption, target.eq(resumption), this.copy.call.address);
+    }
+    this.generateJump({ target, condition: ALWAYS });
   }
 
   private generateJump({ target, condition }: Jump): void {
@@ -198,10 +229,18 @@ class Generator {
       });
       return;
     }
-    const structured = address > this.address ? this.blocks.get(address) : this.loops.get(address);
+    const own = address > this.address ? this.copy?.blocks.get(address) : undefined;
+    if (own) this.branchIf(condition, own.label, this.meet(own));
+    else this.jumpInRegion(address, condition, this.copy?.call.address ?? this.address);
+  }
+
+  /** `from` is the address of the step within whose code the jump stands. */
+  private jumpInRegion(address: number, condition: Value, from: number): void {
+    const { code, destination } = this;
+    const structured = address > from ? this.blocks.get(address) : this.loops.get(address);
     const entryLabel = this.labelOfEntry.get(address);
     if (structured) {
-      const known = address > this.address ? this.meet(structured) : (structured.known as Knowledge);
+      const known = address > from ? this.meet(structured) : (structured.known as Knowledge);
       this.branchIf(condition, structured.label, known);
     } else if (entryLabel !== undefined) {
       this.branchIf(condition, this.dispatch, this.atDispatch, () => {

@@ -33,6 +33,8 @@ export interface Step {
   readonly successors: readonly number[];
   /** Where control is expected to turn up later, by a return or from the interpreter. */
   readonly resumptions: readonly number[];
+  /** For a call, a copy of some of the callee's steps. The successors are then where that copy can go. */
+  readonly inlined?: readonly Step[];
 }
 
 export interface Region {

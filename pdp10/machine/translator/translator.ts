@@ -18,6 +18,7 @@ import {
 import type { Store } from '../store.js';
 import { ACCUMULATORS } from '../word.js';
 import { CodeCache, type Extent, type Installed } from './code-cache.js';
+import { withCalleesInlined } from './inlining.js';
 import { chooseRegion, type Profile, type Region } from './region.js';
 
 /** 'auto' translates hot code, and 'translator' translates even cold code. */
@@ -36,6 +37,8 @@ const COMPANION_HEAT = 1000;
 const MOST_STEPS = 4000;
 /** Most of what is translated without having run never does run, so that looks less far ahead. */
 const MOST_COLD_STEPS = 200;
+/** Copies of callees may double a region's steps, and add this many more, which cost V8 next to nothing. */
+const FREE_COPIES = 100;
 /** A new region takes in neighbours of up to this many times its size. Sizes then grow geometrically. */
 const ABSORPTION = 3;
 /** Compiling and optimising one step again costs about as much as this many crossings between regions. */
@@ -193,7 +196,9 @@ export class Translator {
       isLanding: (address) => store.landings[address] !== 0,
       isUnusual: (address) => store.unusual[address] !== 0,
     };
-    return chooseRegion(profile, roots, mostSteps);
+    const region = chooseRegion(profile, roots, mostSteps);
+    const room = Math.min(region.steps.length + FREE_COPIES, mostSteps - region.steps.length);
+    return withCalleesInlined(region, (address) => store.heat[address], room);
   }
 
   /** The code has to grow hot again before it is translated again. */
