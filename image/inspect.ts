@@ -9,7 +9,7 @@ import type { Sym, Value } from '../sexpr/value.js';
 
 /** Built-in functions through which one statement can affect, or must come before, what another sees. */
 const STATEFUL =
-  /^_?(GET|PUT|REMPROP|PLIST|PROP|DEFPROP|DEFLIST|FLAG|REMFLAG|SET$|SET_CONTEXT|BOUNDP|VALUE|EVAL|RANDOM|(PRIN|READ|TERPRI|TYO|TYI|COLUMN|LINELENGTH|CHRCT|INPUT|OUTPUT|MONITOR))/;
+  /^_?(GET|PUT|REMPROP|PLIST|PROP|DEFPROP|DEFLIST|FLAG|REMFLAG|SET$|SET_CONTEXT|BOUNDP|VALUE|EVAL|RANDOM|(PRIN|READ(?!LIST)|TERPRI|TYO|TYI|COLUMN|LINELENGTH|CHRCT|INPUT|OUTPUT|MONITOR))/;
 /** Those that call a function which they are given, perhaps by its name. */
 const APPLYING = /^_?(APPLY|FUNCALL|MAP|SORT|SEARCH|SASSOC|TAKE|PIPE|REWRITE)/;
 
@@ -32,7 +32,7 @@ export function quotedLambdasIn(system: System, code: Loaded): Value[] {
 
 /** Whether running the code at `entry` could use a global variable, a property, or the terminal. */
 export function touchesState(system: System, entry: number): boolean {
-  const { loader, functions, library, backtrace, computer } = system;
+  const { loader, functions, library, backtrace, computer, modules, names } = system;
   const first = loader.codeAt(entry);
   if (first === undefined) return STATEFUL.test(backtrace.frameAt(entry)?.name ?? '');
   const reached = new Set([first]);
@@ -40,9 +40,13 @@ export function touchesState(system: System, entry: number): boolean {
   let applies = false;
   for (const code of reached) {
     const addresses = addressesIn(system, code);
-    if (addresses.some((address) => isVariable(system, address))) return true;
+    const isBundled = modules.ownerOf(code.positions.find((at) => at > 0) ?? 0, code.name) === 'bundled';
+    // A bundled library's own public variables are working storage, and the names that it quotes are for code
+    // that it writes. Its settings are exported, and count like any variable.
+    const isWorking = (name: Sym): boolean => isBundled && modules.privates.has(name) && names.publics.has(name);
+    if (addresses.flatMap((address) => variableAt(system, address) ?? []).some((name) => !isWorking(name))) return true;
     applies ||= addresses.includes(computer.kernel._FUNCALL);
-    for (const symbol of symbolsUsedBy(system, code)) if (symbol.name !== code.name) quoted.add(symbol);
+    for (const symbol of symbolsUsedBy(system, code)) if (symbol.name !== code.name && !isBundled) quoted.add(symbol);
     const callees = constantsOf(system, code).map((cell) => loader.loaded.get(cell));
     for (const { name, count } of code.sites) {
       const isBuiltIn = !functions.isOwn(name) && library.find(name, count) !== undefined;
@@ -83,8 +87,9 @@ function isSymbol({ computer, heap }: System, cell: number): boolean {
   return cell >= Memory.CELLS && cell < computer.cpu.read(computer.kernel._CELL_TOP) && heap.typeOf(cell) === 'SYMBOL';
 }
 
-/** Whether this is where a symbol keeps its value: just after its block's header. */
-function isVariable(system: System, address: number): boolean {
+/** The symbol that keeps its value here, just after its block's header. */
+function variableAt(system: System, address: number): Sym | undefined {
   const cell = address > Memory.HEAP ? system.computer.cpu.right(address - Field.VALUE) : 0;
-  return isSymbol(system, cell) && system.heap.bodyOf(cell) + Field.VALUE === address;
+  const isValue = isSymbol(system, cell) && system.heap.bodyOf(cell) + Field.VALUE === address;
+  return isValue ? (system.heap.import(cell) as Sym) : undefined;
 }

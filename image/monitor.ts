@@ -119,13 +119,14 @@ export class MonitorInstaller {
 
   /** Where in the source each call is, by its return address. */
   private places(): Value {
-    const { computer, sources } = this.system;
+    const { computer, sources, modules } = this.system;
     const words: number[] = [];
     for (const code of [...this.linker.kept].sort((a, b) => a.entry - b.entry)) {
       for (let address = code.entry; address < code.entry + code.size; address++) {
         const opcode = computer.cpu.left(address) >> 9;
         const mayFail = opcode === PUSHJ || (opcode > 0 && opcode <= UUOS.length);
-        const place = mayFail ? sources.place(positionIn(code, address)) : undefined;
+        const at = positionIn(code, address);
+        const place = mayFail && modules.ownerOf(at) !== 'bundled' ? sources.place(at) : undefined;
         if (place === undefined) continue;
         const [line, column] = [place.line, place.column].map((n) => Math.min(n, HALF - 1));
         words.push((address + 1) * HALF + this.string(place.file), line * HALF + column);

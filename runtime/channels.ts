@@ -109,7 +109,7 @@ export class Channels {
         return heap.export(truth(former !== TERMINAL));
       },
       CLASS: (code) => heap.export(sym(CLASSES.find(([pattern]) => pattern.test(character(code)))?.[1] ?? 'SIGN')),
-      CAPITAL: (code) => heap.export(character(code).toUpperCase()),
+      CAPITALS: (text) => heap.export(String(heap.import(text)).normalize().toUpperCase()),
     };
   }
 

@@ -17,6 +17,9 @@ const KERNEL_FAULTS: Readonly<Record<string, string>> = {
   _UNKNOWN_FRAME: 'a choice point was made under a call whose frame is not known',
 };
 
+/** The share of the words above the blocks that live conses take in a crowded memory. */
+const CROWDED = 0.75;
+
 /** Carry 0 and Carry 1. With them set, a saved PC has a left half, which tells it from a small integer. */
 export const INITIAL_FLAGS = 0o300000;
 
@@ -82,6 +85,12 @@ export class Computer {
     this.cutStack(Memory.STACK - 1);
     for (let register = Register.NIL; register <= Register.CHOICE; register++) this.set(register, 0);
     this.cpu.flags = INITIAL_FLAGS;
+  }
+
+  /** In a crowded memory new conses go low, where one that lasts would keep the blocks from growing ever again. */
+  collectIfCrowded(): void {
+    const room = Memory.CONSES_END - this.get(this.kernel._BLOCK_TOP);
+    if (this.get(this.kernel._LIVE_CONSES) > CROWDED * room) this.quick(this.kernel._COLLECT);
   }
 
   /** Runs a quick routine for the host's own purposes, so its instructions are not the program's. Returns T1. */

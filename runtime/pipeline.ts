@@ -96,11 +96,12 @@ export class Pipeline {
   }
 
   private *carriedOut(statements: Iterable<Passing<Compiled>>, crossing?: Crossing): Generator<Done> {
-    const { heap, loader, functions } = this.system;
+    const { computer, heap, loader, functions, runner } = this.system;
     for (const statement of statements) {
       const { form, code, at } = statement;
       const since = this.declarations;
       try {
+        if (runner.depth === 0) computer.collectIfCrowded();
         const loaded = code && loader.load(code.codes, crossing);
         const kind = Object.hasOwn(KINDS, headOf(form)) ? KINDS[headOf(form)] : undefined;
         let value = 0;

@@ -25,7 +25,7 @@ import { Names } from './names.js';
 import { type Done, Pipeline } from './pipeline.js';
 import { Runner } from './runner.js';
 import { Tables } from './tables.js';
-import { errorInText } from './text-errors.js';
+import { textRequests } from './text-errors.js';
 import { Toolchain } from './toolchain.js';
 import { Tracer } from './trace.js';
 
@@ -85,8 +85,8 @@ export class System {
     });
     this.files = new Files(this, settings.files);
     this.channels = new Channels(this);
-    for (const [name, request] of Object.entries(lispRequests(this))) this.monitor.requests.set(name, request);
-    this.monitor.requests.set('ERROR_IN', errorInText(this));
+    for (const [name, request] of Object.entries({ ...lispRequests(this), ...textRequests(this) }))
+      this.monitor.requests.set(name, request);
     this.toolchain = new Toolchain(this.registry, core, this.names, settings.optimise);
     this.tracer = new Tracer(this);
     this.mlisp2 = new Mlisp2(this);

@@ -33,6 +33,15 @@ test('names that are made among short-lived strings do not take the room of cons
   expect(printed(program)).toBe('100000');
 });
 
+test.each([
+  ['an error', 'ERRSET(RUNAWAY(NIL), NIL); K ← <1>;'],
+  ['an error in the same statement', 'BEGIN ERRSET(RUNAWAY(NIL), NIL); K ← <1> END;'],
+  ['a long list', 'L ← NIL; FOR NEW I ← 1 TO 120000 DO L ← 1 CONS L; L ← NIL; K ← <1>;'],
+])('a list that is made after %s has filled memory leaves room for arrays', (_, filling) => {
+  const program = `EXPR RUNAWAY(L); RUNAWAY(1 CONS L); ${filling} PRINT <ARRAY_BOUNDS(NEW_ARRAY(50000)), K>;`;
+  expect(printed(program)).toBe('(((1 . 50000)) (1))');
+});
+
 describe.each([true, false])('a full memory, optimised: %s', (optimise) => {
   const session = () => new Session({ optimise, maxInstructions: 100_000_000 });
 

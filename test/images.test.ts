@@ -100,6 +100,17 @@ describe('an image', () => {
     expect(warnings.map(({ message }) => message)).toEqual([expect.stringMatching(/ran while the image was built/)]);
   });
 
+  test('runs a constant COMIT pattern on what it reads', () => {
+    const { image, warnings } = build(`PRINT 0; REQUIRE COMIT; X ← READ(); PRINT COMIT_MATCH("($ 'B $)", X);`);
+    expect([here(image, '(A B C)').out, warnings]).toEqual(['0\n((A) (B) (C))\n', []]);
+  });
+
+  test("places an error in a bundled library at the program's call", () => {
+    expect(here(build('REQUIRE FLIP;\nMATCHP(<1>, "($ V)");').image).reports).toMatch(
+      /^test.l70:2:1: error: this needs/,
+    );
+  });
+
   test('cannot read the terminal at build time', () => {
     expect(() => build('N ← READ(); MACRO M(L); N; M();')).toThrow(/test.l70:1:5: error: .* cannot read the terminal/);
   });

@@ -136,7 +136,9 @@ const ALL: readonly Operation[] = [
   { name: 'KERNEL', operands: [NAME], result: 'VALUE', pure: true },
   { name: 'ADDRESS', operands: [VALUE], result: 'VALUE', pure: true },
   { name: 'OBJECT', operands: [VALUE], result: 'VALUE', facts: NARROW, pure: true },
-  ...['PEEK', 'LEFT', 'RIGHT', 'PROPERTY_PAIRS'].map((name): Operation => ({ name, operands: [VALUE], result: 'VALUE', pure: true })),
+  ...['PEEK', 'LEFT', 'RIGHT', 'PROPERTY_PAIRS'].map(
+    (name): Operation => ({ name, operands: [VALUE], result: 'VALUE', pure: true }),
+  ),
   ...['POKE', 'SET_LEFT', 'SET_RIGHT', 'STORE'].map(
     (name): Operation => ({ name, operands: [VALUE, VALUE], result: 'NIL' }),
   ),
