@@ -2,6 +2,7 @@
 
 import { Command, CommanderError } from 'commander';
 import packageJson from '../package.json' with { type: 'json' };
+import { Interruption } from '../runtime/runner.js';
 import { compiling, type Flags, readSource, running, UsageError } from './common.js';
 import { ClosedPipe, write } from './terminal.js';
 import {
@@ -70,9 +71,12 @@ function withNegationsAsText(argv: readonly string[]): readonly string[] {
 
 export async function main(argv: readonly string[]): Promise<void> {
   try {
+    if (/^[^-].*\.\w+$/.test(argv[0] ?? ''))
+      throw new UsageError(`${argv[0]} is not a command; did you mean lisp70 run ${argv[0]}?`);
     await program.parseAsync(withNegationsAsText(withDefaultCommand(argv)), { from: 'user' });
   } catch (error) {
     if (error instanceof UsageError) write(2, `error: ${error.message}\n`);
+    else if (error instanceof Interruption) process.exitCode = 130;
     else if (!(error instanceof CommanderError || error instanceof ClosedPipe)) {
       write(2, `error: lisp70 cannot go on: ${error instanceof Error ? error.message : String(error)}\n`);
       process.exitCode = 1;

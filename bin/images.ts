@@ -1,6 +1,5 @@
 // `lisp70 build`, and `lisp70 run` for a saved image or plain LAP.
 
-import { resolve } from 'node:path';
 import { assembleBare, type Program } from '../image/bare.js';
 import { buildImage } from '../image/build.js';
 import { type Image, runImage } from '../image/console.js';
@@ -8,7 +7,7 @@ import { BadImage, decodeSav, encodeSav } from '../image/sav.js';
 import { formatDiagnostic, Lisp70Error } from '../runtime/index.js';
 import { type Flags, readSource, reportStats, UsageError } from './common.js';
 import { interrupted } from './interrupt.js';
-import { nodeFiles } from './node-files.js';
+import { isSameFile, nodeFiles } from './node-files.js';
 import { standardInput } from './standard-input.js';
 import { write } from './terminal.js';
 
@@ -17,7 +16,7 @@ const isSav = (file: string): boolean => /\.sav$/i.test(file);
 
 export function build(files: readonly string[], flags: Flags & { output: string }): void {
   const { output } = flags;
-  if (files.some((file) => resolve(file) === resolve(output)))
+  if (files.some((file) => isSameFile(file, output)))
     throw new UsageError(`the image would replace its own source, ${output}`);
   if (files.some(isSav)) throw new UsageError(`${files.find(isSav)} is an image already`);
   if (!isSav(output)) throw new UsageError(`an image's name must end in .sav, and ${output} does not`);

@@ -1,7 +1,18 @@
 // The one place where a program's files meet Node's.
 
-import { readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, isAbsolute, join, normalize } from 'node:path';
+import {
+  accessSync,
+  chmodSync,
+  constants,
+  existsSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname, isAbsolute, join, normalize, resolve } from 'node:path';
 import type { FileSystem } from '../runtime/index.js';
 
 const REASONS: Readonly<Record<string, string>> = {
@@ -22,14 +33,26 @@ function explained<T>(action: () => T): T {
 export const nodeFiles: FileSystem = {
   resolve: (path, from) => (isAbsolute(path) || from === undefined ? normalize(path) : join(dirname(from), path)),
   read: (path) => explained(() => readFileSync(path === '-' ? 0 : path)),
-  write: (path, bytes) =>
-    explained(() => {
-      const partial = `${path}.${process.pid}.partial`;
-      try {
-        writeFileSync(partial, bytes);
-        renameSync(partial, path);
-      } finally {
-        rmSync(partial, { force: true });
-      }
-    }),
+  write: (path, bytes) => explained(() => replace(path, bytes)),
 };
+
+/** Whole or not at all. The file keeps its permissions and the links to it; a device or a pipe is simply written to. */
+function replace(path: string, bytes: Uint8Array): void {
+  const former = statSync(path, { throwIfNoEntry: false });
+  if (former !== undefined && !former.isFile()) return writeFileSync(path, bytes);
+  if (former !== undefined) accessSync(path, constants.W_OK);
+  const target = former === undefined ? path : realpathSync(path);
+  const partial = `${target}.${process.pid}.partial`;
+  try {
+    writeFileSync(partial, bytes, { mode: former?.mode });
+    if (former !== undefined) chmodSync(partial, former.mode);
+    renameSync(partial, target);
+  } finally {
+    rmSync(partial, { force: true });
+  }
+}
+
+export function isSameFile(a: string, b: string): boolean {
+  const real = (path: string): string => (existsSync(path) ? realpathSync(path) : resolve(path));
+  return real(a) === real(b);
+}

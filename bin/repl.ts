@@ -11,6 +11,7 @@ import { Repl } from '../workbench/repl.js';
 import { styleOf } from './colour.js';
 import { readSource } from './common.js';
 import { catchInterrupts } from './interrupt.js';
+import { type StandardInput, standardInput } from './standard-input.js';
 import { write } from './terminal.js';
 import { lineReader, withTools } from './tools.js';
 import type { ToolFlags } from './workbench-commands.js';
@@ -20,7 +21,8 @@ const HISTORY_LENGTH = 1000;
 export async function repl(files: readonly string[], flags: ToolFlags): Promise<void> {
   const sources = files.map(readSource);
   const interactive = isatty(0) && isatty(1);
-  const nextLine = lineReader();
+  const input = standardInput();
+  const nextLine = lineReader(input);
   let atMargin = true;
   const output = (text: string): void => {
     write(1, text);
@@ -51,13 +53,13 @@ export async function repl(files: readonly string[], flags: ToolFlags): Promise<
   };
   withTools(flags, start, { prepare, output, input: nextLine });
   if (started === undefined) return;
-  if (interactive) return converse(started);
+  if (interactive) return converse(started, input);
   for (let line = nextLine(); line !== undefined; line = started.finished ? undefined : nextLine())
     started.feed(line.replace(/\r?\n$/, ''));
   started.end();
 }
 
-function converse(loop: Repl): Promise<void> {
+function converse(loop: Repl, input: StandardInput): Promise<void> {
   const history = new History(process.env.LISP70_HISTORY ?? join(homedir(), '.lisp70_history'));
   const editor = createInterface({
     input: process.stdin,
@@ -74,6 +76,7 @@ function converse(loop: Repl): Promise<void> {
   /** Out of raw mode the terminal turns Ctrl-C into a signal, and edits the lines that the program reads. */
   const running = (work: () => void): void => {
     catchInterrupts();
+    input.reopen();
     process.stdin.setRawMode(false);
     try {
       work();

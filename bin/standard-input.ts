@@ -1,14 +1,26 @@
 // Standard input for a running program, read synchronously and only when the program asks.
 
 import { readSync } from 'node:fs';
+import { isatty } from 'node:tty';
+import { INTERRUPTED, Interruption } from '../runtime/runner.js';
+import { catchInterrupts, interrupted } from './interrupt.js';
 
 const RETRY_MILLISECONDS = 10;
+/** A signal breaks off the read a moment before the thread that watches for Ctrl-C has seen it. */
+const SIGNAL_MILLISECONDS = 100;
 
-/** Gives some more of the input at each call. Once it has ended, a terminal is not asked again. */
-export function standardInput(): () => string | undefined {
+export interface StandardInput {
+  /** Some more of the input. Once it has ended, a terminal is not asked again. Ctrl-C throws an `Interruption`. */
+  (): string | undefined;
+  /** Forgets that the input has ended. */
+  reopen(): void;
+}
+
+export function standardInput(): StandardInput {
   let decoder: InstanceType<typeof TextDecoder> | undefined;
   let ended = false;
-  return () => {
+  const more = (): string | undefined => {
+    if (decoder === undefined && isatty(0)) catchInterrupts();
     decoder ??= new TextDecoder();
     while (!ended) {
       const bytes = readSome();
@@ -18,6 +30,10 @@ export function standardInput(): () => string | undefined {
     }
     return undefined;
   };
+  const reopen = (): void => {
+    ended = false;
+  };
+  return Object.assign(more, { reopen });
 }
 
 /** An input that is closed or cannot be read is an empty one. */
@@ -27,8 +43,11 @@ function readSome(): Uint8Array {
     try {
       return bytes.subarray(0, readSync(0, bytes));
     } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') return bytes.subarray(0, 0);
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, RETRY_MILLISECONDS);
+      const { code } = error as NodeJS.ErrnoException;
+      if (code !== 'EAGAIN' && code !== 'EINTR') return bytes.subarray(0, 0);
+      const pause = code === 'EINTR' ? SIGNAL_MILLISECONDS : RETRY_MILLISECONDS;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pause);
+      if (interrupted()) throw new Interruption(INTERRUPTED);
     }
   }
 }

@@ -2,6 +2,7 @@
 
 import { isatty } from 'node:tty';
 import { DIALECTS, type Dialect, type Session, type SessionOptions } from '../runtime/index.js';
+import { Interruption } from '../runtime/runner.js';
 import { Debugger, Quit } from '../workbench/debugger/debugger.js';
 import { type Explanation, explainCall, explainStatements, formatExplanation } from '../workbench/explain.js';
 import { type Aspect, formatRows, listProgram, type RowData, rowData } from '../workbench/listings.js';
@@ -13,7 +14,7 @@ import { saveSession } from '../workbench/saving/save.js';
 import { styleOf } from './colour.js';
 import { readSource, UsageError, withSession } from './common.js';
 import { catchInterrupts, interrupted } from './interrupt.js';
-import { nodeFiles } from './node-files.js';
+import { isSameFile, nodeFiles } from './node-files.js';
 import { standardInput } from './standard-input.js';
 import { write } from './terminal.js';
 import type { ToolFlags } from './workbench-commands.js';
@@ -89,7 +90,8 @@ export function explain(file: string | undefined, flags: ExplainFlags): void {
       call !== undefined
         ? explainCall(session, call)
         : explainStatements(session, statement ?? text, statement === undefined ? name : '<statement>');
-    const chosen = (line === undefined ? explanations : onLine(explanations, line)).map((each) => ({
+    const isInFile = line !== undefined && (text.split(/\r\n?|\n/)[line - 1] ?? '').trim() !== '';
+    const chosen = (line === undefined ? explanations : isInFile ? onLine(explanations, line) : []).map((each) => ({
       ...each,
       passes: each.passes.filter((part) => pass?.includes(part.pass) ?? true),
     }));
@@ -109,10 +111,16 @@ export function debug(files: readonly string[], flags: ToolFlags): void {
   let attached: Debugger | undefined;
   const read = (prompt: string): string | undefined => {
     if (isatty(0)) write(1, prompt);
-    const line = nextLine()?.trimEnd();
-    if (!isatty(0) && line !== undefined) write(1, `${prompt}${line}\n`);
-    interrupted();
-    return line;
+    try {
+      const line = nextLine()?.trimEnd();
+      if (!isatty(0) && line !== undefined) write(1, `${prompt}${line}\n`);
+      interrupted();
+      return line;
+    } catch (error) {
+      if (!(error instanceof Interruption && isatty(0))) throw error;
+      write(1, '\n');
+      return read(prompt);
+    }
   };
   const setup: Setup = {
     input: nextLine,
@@ -130,6 +138,8 @@ export function debug(files: readonly string[], flags: ToolFlags): void {
 }
 
 export function save(files: readonly string[], flags: ToolFlags & { output: string }): void {
+  if (files.some((file) => isSameFile(file, flags.output)))
+    throw new UsageError(`the session would replace its own source, ${flags.output}`);
   const sources = files.map(readSource);
   let journal: Journal;
   const prepare = (session: Session): void => {
@@ -149,8 +159,7 @@ export function save(files: readonly string[], flags: ToolFlags & { output: stri
 }
 
 /** Standard input a line at a time, each with its newline, so that a tool and the program can share it. */
-export function lineReader(): () => string | undefined {
-  const more = standardInput();
+export function lineReader(more: () => string | undefined = standardInput()): () => string | undefined {
   let text = '';
   return () => {
     while (!text.includes('\n')) {

@@ -42,14 +42,17 @@ export function syntaxError(engine: Engine, start: Pair, preface: string = ''): 
   const open = openBrackets(before);
   const word = wordOf(cell);
   const isStray = [...CLOSERS.values()].includes(word) && !open.some((at) => CLOSERS.get(wordOf(at)) === word);
+  const closesNothing = isStray && open.every((at) => wordOf(at) === 'BEGIN');
   const meant = isIdentifier(cell.car) ? nearest(word, words) : undefined;
   const message = names.length === 0 ? `${found} cannot stand here` : `expected ${oneOf(names)}, but found ${found}`;
-  const ending = meant ? `; did you mean ${meant}?` : isStray && open.length === 0 ? ', which closes nothing' : '';
+  const ending = meant ? `; did you mean ${meant}?` : closesNothing ? ', which closes nothing' : '';
   const clause = before.slice(before.findLastIndex((token) => wordOf(token) === ';') + 1);
   const cause = meant
     ? undefined
     : (runawayString(clause) ?? misspelling([...clause, cell], words) ?? lostSemicolon(clause, cell));
-  const notes = [cause, unclosed(open.at(-1), before, words, word)].filter((note) => note !== undefined);
+  const notes = [cause, unclosed(closesNothing ? undefined : open.at(-1), before, words, word)].filter(
+    (note) => note !== undefined,
+  );
   return new Fault(preface + message + ending, cell.at, notes);
 }
 

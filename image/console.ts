@@ -6,6 +6,7 @@ import { fields } from '../pdp10/assembler.js';
 import { disassemble } from '../pdp10/disassembler.js';
 import { type Engine, Pdp10 } from '../pdp10/machine/pdp10.js';
 import { HALF } from '../pdp10/machine/word.js';
+import { INTERRUPTED, Interruption } from '../runtime/runner.js';
 
 /** Words of low memory. runtime/kernel/stand-alone.lap has the same numbers. */
 export const Low = {
@@ -76,7 +77,7 @@ function runToEnd(cpu: Pdp10, teletype: Teletype, terminal: Terminal, limit: num
       return { message: 'the program has used up its instructions (see --max-instructions)', address: cpu.pc };
     if (cpu.instructions >= sliceEnd) {
       teletype.flush();
-      if (terminal.interrupted?.()) return { message: 'interrupted', address: cpu.pc };
+      if (terminal.interrupted?.()) return { message: INTERRUPTED, address: cpu.pc };
       sliceEnd = Math.min(cpu.instructions + SLICE, limit);
     }
     const stop = cpu.run(sliceEnd - cpu.instructions);
@@ -87,8 +88,9 @@ function runToEnd(cpu: Pdp10, teletype: Teletype, terminal: Terminal, limit: num
     if (stop === 'pushdown') trap(cpu, cpu.right(Low.PUSHDOWN_TRAP));
     if (stop !== 'illegal') continue;
     const word = cpu.read(address);
-    if (word === WAKE_CONSOLE) teletype.wake();
-    else if (word === READ_CLOCK) readClock(cpu, word % HALF);
+    if (word === WAKE_CONSOLE) {
+      if (!teletype.wake()) return { message: INTERRUPTED, address };
+    } else if (word === READ_CLOCK) readClock(cpu, word % HALF);
     else if (word !== START_PAGING)
       return { message: `illegal instruction ${disassemble(word)} at address ${address.toString(8)}`, address };
     cpu.pc = (address + 1) % HALF;
@@ -132,11 +134,18 @@ class Teletype {
     private readonly terminal: Terminal,
   ) {}
 
-  wake(): void {
+  /** False if the wait for a key was interrupted. */
+  wake(): boolean {
     const word = this.cpu.right(Low.TYPED_OUT);
-    if (word & VALID) this.type(word & 0xff, (word & REPORT) !== 0);
-    else if (this.cpu.read(Low.TYPED_IN) === 0) this.cpu.write(Low.TYPED_IN, VALID | this.nextKey());
+    try {
+      if (word & VALID) this.type(word & 0xff, (word & REPORT) !== 0);
+      else if (this.cpu.read(Low.TYPED_IN) === 0) this.cpu.write(Low.TYPED_IN, VALID | this.nextKey());
+    } catch (error) {
+      if (error instanceof Interruption) return false;
+      throw error;
+    }
     this.cpu.write(Low.TYPED_OUT, 0);
+    return true;
   }
 
   flush(): void {

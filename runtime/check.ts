@@ -10,7 +10,7 @@ import { type Diagnostic, Fault, locate } from '../sexpr/fault.js';
 import { scanLisp } from '../sexpr/lisp-scanner.js';
 import { cellAt, headOf, nth, symbolsIn } from '../sexpr/list.js';
 import type { Source } from '../sexpr/source.js';
-import { type Position, type Sym, sym, type Value } from '../sexpr/value.js';
+import { Pair, type Position, Sym, sym, type Value } from '../sexpr/value.js';
 import { notationOf } from './files.js';
 import { wrongCount } from './functions.js';
 import { type Loaded, positionIn } from './loader.js';
@@ -149,6 +149,10 @@ class Checker {
     const { form, at } = statement;
     const mentioned = symbolsIn(form);
     if (DEFINERS.some((definer) => mentioned.has(definer))) for (const name of quotedIn(form)) this.excused.add(name);
+    for (const part of partsOf(form)) {
+      const name = headOf(part) === 'FUNCTION' ? nth(part, 1) : undefined;
+      if (name instanceof Sym) this.calls.push({ name, at: (part.cdr as Pair).at || at });
+    }
     const fault = this.caught(() => [...pipeline.carryOut([statement])]);
     if (fault !== undefined && at > this.repaired) this.faults.push(fault);
     for (const name of functions.claimed.keys()) this.excused.add(name);
@@ -167,12 +171,17 @@ class Checker {
   }
 }
 
-function quotedIn(form: Value): Sym[] {
-  const found: Sym[] = [];
-  const pending = [form];
-  for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
-    if (headOf(next) === 'QUOTE') for (const name of symbolsIn(nth(next, 1))) found.push(name);
-    else for (let cell = cellAt(next); cell !== null; cell = cellAt(cell.cdr)) pending.push(cell.car);
+/** The lists in a form, itself included, but not those inside quotations. */
+function partsOf(form: Value): Pair[] {
+  const parts = form instanceof Pair ? [form] : [];
+  for (const part of parts) {
+    if (headOf(part) === 'QUOTE') continue;
+    for (let cell = cellAt(part); cell !== null; cell = cellAt(cell.cdr))
+      if (cell.car instanceof Pair) parts.push(cell.car);
   }
-  return found;
+  return parts;
+}
+
+function quotedIn(form: Value): Sym[] {
+  return partsOf(form).flatMap((part) => (headOf(part) === 'QUOTE' ? [...symbolsIn(nth(part, 1))] : []));
 }

@@ -1,7 +1,7 @@
 // LISP values as JavaScript values, for callers of the library.
 
 import { floatFromNumber, floatToText } from '../sexpr/float.js';
-import { itemsOf, listOf } from '../sexpr/list.js';
+import { itemsOf } from '../sexpr/list.js';
 import { Float, integer, Later, Marked, NIL, Opaque, Pair, Stream, Sym, sym, T, type Value } from '../sexpr/value.js';
 
 /**
@@ -20,21 +20,39 @@ export type Datum =
   | { readonly stream: readonly Datum[] }
   | { readonly opaque: string };
 
+/** No list that fits in the machine is longer or deeper, and an array that holds itself would be. */
+const MOST_CELLS = 2 ** 17;
+
+/** Like `toDatum`, it fills in lists from a queue. */
 export function fromDatum(datum: Datum): Value {
+  const unfilled: [Pair, Datum][] = [];
+  const later = (items: readonly Datum[], tail: Value = NIL): Value =>
+    items.reduceRight((rest: Value, item) => {
+      const cell = new Pair(NIL, rest);
+      if (unfilled.push([cell, item]) > MOST_CELLS)
+        throw new TypeError('an array is circular, or too large for the machine');
+      return cell;
+    }, tail);
+  const shell = (part: Datum): Value => {
+    if (Array.isArray(part)) return later(part);
+    if (part === null || typeof part !== 'object') return atomFrom(part);
+    if ('tail' in part) return later(part.items, shell(part.tail));
+    if ('stream' in part) return part.stream.length === 1 ? shell(part.stream[0]) : new Stream(later(part.stream));
+    throw new TypeError(`${JSON.stringify(part)} cannot be made a LISP value`);
+  };
+  const value = shell(datum);
+  for (const [cell, item] of unfilled) cell.car = shell(item);
+  return value;
+}
+
+function atomFrom(datum: Exclude<Datum, object>): Value {
   if (datum === null || typeof datum === 'boolean') return datum ? T : NIL;
   if (typeof datum === 'string') return datum;
   if (typeof datum === 'symbol') return sym(datum.description ?? '');
-  if (typeof datum === 'bigint' || Number.isInteger(datum)) return integer(BigInt(datum as number | bigint));
+  if (typeof datum === 'bigint' || Number.isInteger(datum)) return integer(BigInt(datum));
   const float = typeof datum === 'number' ? floatFromNumber(datum) : undefined;
-  if (float !== undefined) return float;
-  if (Array.isArray(datum)) return listOf(datum.map(fromDatum));
-  if (typeof datum === 'object' && 'tail' in datum) return listOf(datum.items.map(fromDatum), fromDatum(datum.tail));
-  if (typeof datum === 'object' && 'stream' in datum) {
-    return datum.stream.length === 1 ? fromDatum(datum.stream[0]) : new Stream(listOf(datum.stream.map(fromDatum)));
-  }
-  throw new TypeError(
-    `${typeof datum === 'object' ? JSON.stringify(datum) : String(datum)} cannot be made a LISP value`,
-  );
+  if (float === undefined) throw new TypeError(`${String(datum)} cannot be made a LISP value`);
+  return float;
 }
 
 /** Fills in lists from a queue, so that nesting is limited only by memory. A shared list is one shared array. */

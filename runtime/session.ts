@@ -7,6 +7,7 @@ import { notationOf } from './files.js';
 import { type Datum, fromDatum, toDatum } from './javascript.js';
 import { formatListing, linesFor, STAGES, type Stage } from './listing.js';
 import type { Done } from './pipeline.js';
+import { Suspects } from './suspects.js';
 import { type Settings, System } from './system.js';
 
 export interface SessionOptions extends Partial<Settings> {
@@ -21,6 +22,7 @@ export class SessionOn {
   readonly warnings: Diagnostic[] = [];
   /** The parts, for tools that look inside. Not covered by the promise of compatibility. */
   readonly system: System;
+  private readonly suspects: Suspects;
 
   constructor(
     core: Core,
@@ -34,6 +36,7 @@ export class SessionOn {
       warn: options.warn ?? ((diagnostic) => void this.warnings.push(diagnostic)),
       interrupted: options.interrupted ?? (() => false),
     });
+    this.suspects = new Suspects(this.system);
     this.system.toolchain.engine.watchSteps = (steps) => this.system.runner.charge(steps);
     this.system.enterDialect();
   }
@@ -68,7 +71,7 @@ export class SessionOn {
 
   /** Calls a table or a function by its name. */
   call(name: string, ...args: Datum[]): Datum {
-    const values = args.map(fromDatum);
+    const values = args.map((arg) => fromDatum(arg));
     const { names, functions } = this.system;
     return this.guarded(() =>
       toDatum(names.callWith(0, () => functions.codeFor(sym(name), values.length).entry, values)),
@@ -100,11 +103,13 @@ export class SessionOn {
     if (runner.depth > 0) throw new Error('a session cannot be used from inside one of its own callbacks');
     runner.allow(this.options.maxInstructions ?? Number.POSITIVE_INFINITY);
     try {
+      this.suspects.review();
       const result = toolchain.engine.guarded(0, action, Number.POSITIVE_INFINITY);
       channels.commit();
       return result;
     } catch (error) {
       channels.abandon();
+      if (error instanceof Fault) this.suspects.note(error);
       throw error instanceof Fault ? new Lisp70Error(locate(error, 'error', sources)) : error;
     } finally {
       functions.claimed.clear();

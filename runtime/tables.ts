@@ -159,6 +159,16 @@ export class Tables {
     return index >= 0;
   }
 
+  /** Deletes the latest of the program's rules that passes a test. It compiles nothing, which that rule may prevent. */
+  drop(name: Sym, isUnwanted: (rule: Rule) => boolean = () => true): Rule | undefined {
+    const { rules } = this.named(name);
+    const index = rules.findLastIndex((rule) => !rule.maker.builtIn && isUnwanted(rule));
+    if (index < 0) return undefined;
+    this.delete(name, index + 1);
+    this.system.pipeline.announce({ form: form('DELETE_RULE', name, rules[index].encoded), at: 0 });
+    return rules[index];
+  }
+
   /** The code of `[e]` in a rule that runs on the host, as a function of the variables that it mentions. */
   codeOf(expression: Expression): Loaded {
     let code = this.expressions.get(expression);

@@ -12,6 +12,8 @@ export interface Note {
 export class Fault {
   /** The chain of calls at run time, innermost first. */
   calls: Note[] = [];
+  /** The program's rules that the notes name. */
+  readonly blamed: Maker[] = [];
 
   constructor(
     readonly message: string,
@@ -23,6 +25,7 @@ export class Fault {
   madeBy(maker: Maker | null): this {
     if (maker !== null && !maker.builtIn && !this.notes.some((note) => note.at === maker.at)) {
       this.notes.push({ message: `in this rule of ${maker.table}`, at: maker.at });
+      this.blamed.push(maker);
     }
     return this;
   }

@@ -76,3 +76,9 @@ test('the command', () => {
     stderr: '<stdin>:1:10: error: expected an expression, but found ";"\n  PRINT 1 +;\n           ^\n1 error\n',
   });
 });
+
+test('a function that is only passed by name must be defined too', () => {
+  const program =
+    "MAPCAR(FUNCTION(ZIP), '((FUNCTION ZAP)));\nMAPCAR(FUNCTION(LATER), FUNCTION(CAR)); EXPR LATER(X); X;";
+  expect(errorsIn(program)).toEqual(['1: ZIP is an undefined function']);
+});

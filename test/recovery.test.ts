@@ -2,7 +2,7 @@
 
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
@@ -64,7 +64,52 @@ test('a PEEPHOLE rule that leaves nothing behind is still named', () => {
   ]);
 });
 
+test.each([
+  'PEEPHOLE ALSO = (POPJ P) → (POPJ P)',
+  'PEEPHOLE ALSO = (POPJ P) →',
+  'ML ALSO = (FETCH (CONSTANT :C)) → (FROB 1 2)',
+  'COMPILE ALSO = (QUOTE :X) → (FETCH (CONSTANT :X)) (FETCH (CONSTANT :X))',
+  'LAP ALSO = (POPJ P) → (FROB P)',
+])('RULES OF %s, which stops every statement, is dropped', (rule) => {
+  const { session, error } = run(`X ← 5; RULES OF ${rule}; PRINT <X, 'A>;`);
+  expect(error).toContain('note: in this rule of');
+  expect(session.evaluate("X + LENGTH('(A));")).toBe(6);
+  expect(session.warnings.map(({ message }) => message)).toEqual([
+    `this rule of ${rule.split(' ')[0]} is dropped, since no statement can compile with it`,
+  ]);
+});
+
+test('a rule that is wrong for only some statements stays', () => {
+  const { session } = run('RULES OF COMPILE ALSO = (TWICE :X) → (FROB); TWICE(1);');
+  expect([session.evaluate('1 + 2;'), session.warnings]).toEqual([3, []]);
+  expect(() => session.run('TWICE(2);')).toThrow('in this rule of COMPILE');
+});
+
+test('a deep or circular JavaScript array is no trouble', () => {
+  const session = new Session();
+  session.run('EXPR DEPTH(X, N); IF ATOM X THEN N ELSE DEPTH(CAR X, N + 1);');
+  const deep = Array.from({ length: 50_000 }).reduce((inner) => [inner], 1);
+  expect(session.call('DEPTH', deep, 0)).toBe(50_000);
+  const ring = [];
+  ring.push(ring);
+  expect(() => session.call('DEPTH', ring, 0)).toThrow('an array is circular, or too large for the machine');
+});
+
 describe('the command line', () => {
+  test('replaces an output file through its links, and keeps its permissions', () => {
+    const cwd = mkdtempSync(join(tmpdir(), 'lisp70-'));
+    onTestFinished(() => rmSync(cwd, { recursive: true }));
+    writeFileSync(join(cwd, 'out.txt'), 'old', { mode: 0o600 });
+    symlinkSync('out.txt', join(cwd, 'link.txt'));
+    cli(['eval', 'OUTC(OUTPUT("link.txt")); PRINT 1; OUTC(NIL, T);'], { cwd });
+    expect(readFileSync(join(cwd, 'out.txt'), 'utf8')).toBe('1\n');
+    expect(statSync(join(cwd, 'out.txt')).mode & 0o777).toBe(0o600);
+    expect(cli(['save', 'out.txt', '-o', 'link.txt'], { cwd })).toMatchObject({
+      status: 2,
+      stderr: 'error: the session would replace its own source, link.txt\n',
+    });
+  });
+
   test('says where Ctrl-C stopped the program', async () => {
     const program = 'EXPR SPIN(); BEGIN WHILE T DO BEGIN FOR NEW I ← 1 TO 9000000 DO NIL; PRINC 1 END END;\nSPIN();';
     const child = spawn(process.execPath, [LISP70, 'eval', program]);

@@ -197,6 +197,13 @@ describe('the REPL', () => {
     expect(text).toMatch(/^ +1 .* G <input 2>:1 +:X → <F :X>$/m);
   });
 
+  test('drops the latest rule of a table', () => {
+    const lines = ['RULES OF MLISP ALSO = 1 → 2;', '1;', ':drop mlisp', '1;', ':drop mlisp'];
+    expect(typed(lines).text).toBe(
+      "MLISP\n2\ndropped the rule of MLISP at <input 1>:1\n1\nerror: MLISP has no rule of the program's\n",
+    );
+  });
+
   test('answers a bad command', () => {
     expect(typed([':fly', ':l', ':load', ':rules car', ':lap car', ':load x.l70']).text.split('\n')).toEqual([
       'error: there is no command :fly; :help lists them',

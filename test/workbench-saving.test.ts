@@ -141,3 +141,15 @@ test('the command line restores the dialect, and saves nothing after an error', 
     rmSync(folder, { recursive: true });
   }
 });
+
+test('a deep definition is saved and restored, and one that is too deep is refused at its place', () => {
+  const saved = (depth) => {
+    const journal = new Journal(new Session());
+    journal.session.run(`EXPR F();\n'${'('.repeat(depth)}${')'.repeat(depth)};`, 'deep.l70');
+    return saveSession(journal).bytes;
+  };
+  const restored = new Session();
+  restoreSession(restored, saved(1490), 'deep.l70s');
+  expect(restored.evaluate('LENGTH(F());')).toBe(1);
+  expect(() => saved(4000)).toThrow(/^deep.l70:2:\d+: error: this is nested too deeply to be saved/);
+});

@@ -101,7 +101,9 @@ export function explainCall(session: SessionOn, text: string, name: string = '<c
     for (const value of itemsOf(system.names.callWith(at, () => code.entry, []))) input.splice(value, at);
     system.heap.pin(code.cell, false);
     const link = new Link(table.name, false);
-    derivations.during(() => system.registry.scoped(() => engine.call(link, new Builder(), input.finish(), at)));
+    const fire = (): Builder =>
+      engine.guarded(at, () => engine.call(link, new Builder(), input.finish(), at), Number.POSITIVE_INFINITY);
+    derivations.during(() => system.registry.scoped(fire));
   };
   const error = caught(() => session.guarded(call));
   const steps = derivations.roots.map((firing) => stepOf(system, firing));

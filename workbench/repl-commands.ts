@@ -39,6 +39,7 @@ export const COMMANDS: readonly Command[] = [
     }),
   ),
   { name: 'rules', argument: 'TABLE', help: "a table's rules, in their order of trial", run: rules },
+  { name: 'drop', argument: 'TABLE', help: 'delete the rule that was last added to a table', run: drop },
   {
     name: 'explain',
     argument: 'STATEMENT',
@@ -90,6 +91,8 @@ function load({ session }: Repl, argument: string): void {
 
 function save({ session, journal, console }: Repl, argument: string): void {
   const path = pathIn(argument);
+  if (/\.(l70|lsp|mli|lap)$/i.test(path))
+    throw new Fault(`a session is not source text, so ${path} is no name for one`);
   const { bytes, warnings } = saveSession(journal);
   session.system.files.using(path, 0, (files) => files.write(files.resolve(path), bytes));
   for (const warning of warnings) console.complain(`warning: ${warning}`);
@@ -111,6 +114,15 @@ function rules({ session, console }: Repl, argument: string): void {
   const table = session.system.registry.resolve(sym(name), false);
   if (!(table instanceof Table)) throw new Fault(`${name} is not a table`);
   console.write(asText(session.guarded(() => listRules(session.system, table))));
+}
+
+function drop({ session, console }: Repl, argument: string): void {
+  const name = argument.replace(/\s*;$/, '').toUpperCase();
+  const { tables, sources } = session.system;
+  const rule = session.guarded(() => tables.drop(sym(name)));
+  if (rule === undefined) throw new Fault(`${name} has no rule of the program's`);
+  const place = sources.place(rule.maker.at);
+  console.write(`dropped the rule of ${name}${place ? ` at ${place.file}:${place.line}` : ''}\n`);
 }
 
 function explain({ console, style }: Repl, { explanations, error }: Explained): void {

@@ -104,7 +104,8 @@ function count(text: string, least: number): number {
 function setBreakpoint(debug: Debugger, argument: string): string[] {
   const describe = (number: number, breakpoint: Breakpoint): string => {
     const where = 'name' in breakpoint ? breakpoint.name : `${breakpoint.file}:${breakpoint.line}`;
-    return `breakpoint ${number} at ${where}${debug.isPlaced(breakpoint) ? '' : ' (no code there yet)'}`;
+    const absence = 'name' in breakpoint ? 'nothing has that name yet' : 'no code from there has been read yet';
+    return `breakpoint ${number} at ${where}${debug.isPlaced(breakpoint) ? '' : ` (${absence})`}`;
   };
   if (argument === '') return [...debug.breakpoints].map(([number, breakpoint]) => describe(number, breakpoint));
   const [, file = debug.file, line] = /^(?:(.+):)?(\d+)$/.exec(argument) ?? [];

@@ -6,11 +6,13 @@ import type { Code, Origin } from '../../pdp10/codegen/generator.js';
 import { Register } from '../../pdp10/codegen/layout.js';
 import { Meter } from '../../pdp10/machine/meter.js';
 import type { Stop } from '../../pdp10/machine/pdp10.js';
+import type { Table } from '../../rewrite/table.js';
 import type { Frame } from '../../runtime/backtrace.js';
 import type { Loaded } from '../../runtime/loader.js';
 import type { System } from '../../runtime/system.js';
 import { Fault } from '../../sexpr/fault.js';
 import { BRIEF, show } from '../../sexpr/print.js';
+import type { Place } from '../../sexpr/source.js';
 import type { Value } from '../../sexpr/value.js';
 import { Landmarks } from '../code-map.js';
 import { PLAIN, type Style } from '../style.js';
@@ -108,9 +110,16 @@ export class Debugger {
     return this.numbered;
   }
 
-  /** Whether any code that has been compiled so far has this breakpoint in it. */
+  /** Whether what has been read so far has this breakpoint in it. A table has no code until it is called. */
   isPlaced(breakpoint: Breakpoint): boolean {
-    return this.live().some((info) => addressesOf(breakpoint, info).length > 0);
+    const { registry, sources } = this.system;
+    const hasIt = ({ name, rules }: Table): boolean =>
+      'name' in breakpoint
+        ? name.name === breakpoint.name
+        : rules.some(({ maker }) => isAt(breakpoint, sources.place(maker.at)));
+    return (
+      [...registry.own.values()].some(hasIt) || this.live().some((info) => addressesOf(breakpoint, info).length > 0)
+    );
   }
 
   go(motion: Motion, count: number = 0): void {
@@ -246,11 +255,14 @@ export class Debugger {
   }
 }
 
+function isAt({ file, line }: Pick<Place, 'file' | 'line'>, place: Place | undefined): boolean {
+  return place?.line === line && (place.file === file || place.file.endsWith(`/${file}`));
+}
+
 /** A line of a table stops where its rules fire; any other, where its code first begins. */
 function addressesOf(breakpoint: Breakpoint, { loaded, start, points, rules }: DebugInfo): number[] {
   if ('name' in breakpoint) return loaded.name === breakpoint.name && start !== undefined ? [start] : [];
-  const isInFile = (file: string): boolean => file === breakpoint.file || file.endsWith(`/${breakpoint.file}`);
-  const onLine = points.filter(({ place }) => place.line === breakpoint.line && isInFile(place.file));
+  const onLine = points.filter(({ place }) => isAt(breakpoint, place));
   const firings = rules ? onLine.filter(({ fires }) => fires) : [];
   return (firings.length > 0 ? firings : onLine.slice(0, 1)).map(({ address }) => address);
 }

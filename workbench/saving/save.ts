@@ -4,6 +4,7 @@ import { Field, Memory } from '../../pdp10/codegen/layout.js';
 import { extended } from '../../runtime/computer.js';
 import type { Loaded } from '../../runtime/loader.js';
 import type { System } from '../../runtime/system.js';
+import { Fault } from '../../sexpr/fault.js';
 import { cellAt } from '../../sexpr/list.js';
 import { POSITION_STEP, type Source } from '../../sexpr/source.js';
 import {
@@ -35,6 +36,9 @@ export interface Saved {
   /** One line for each kind of thing that could not be saved, and where it was. */
   readonly warnings: readonly string[];
 }
+
+/** Program text is written and read back by recursion. Data can be any depth. */
+const DEEPEST_FORM = 1500;
 
 const UNSAVED: Readonly<Record<string, string>> = {
   SOURCE: 'a source pointer',
@@ -220,7 +224,7 @@ class Saver {
   }
 
   /** Program text, as the compiler holds it. */
-  private form(value: Value): Term {
+  private form(value: Value, depth: number = 0): Term {
     if (typeof value === 'number') return value;
     if (value instanceof Sym) return value.interned ? value.name : this.uninterned(value);
     if (value instanceof Opaque) return this.datum(value.address);
@@ -228,10 +232,11 @@ class Saver {
     if (value instanceof Stream) return this.added(['stream', this.form(value.items)]);
     if (value instanceof Marked) return this.added(['marked', this.form(value.table), this.form(value.value)]);
     if (!(value instanceof Pair)) return this.added(atomObject(value));
+    if (depth > DEEPEST_FORM) throw new Fault('this is nested too deeply to be saved', value.at);
     const [list, at]: [Term[], number[]] = [[], []];
     let rest: Value = value;
     for (let cell = cellAt(rest); cell !== null; cell = cellAt(rest)) {
-      list.push(this.form(cell.car));
+      list.push(this.form(cell.car, depth + 1));
       at.push(this.place(cell.at));
       rest = cell.cdr;
     }
