@@ -153,7 +153,7 @@ export class Operators {
     if (prefix === undefined || prefix.power === 0 || next === null || !isIdentifier(car)) return prefix;
     const after = cellAt(next.cdr);
     const glued = after !== null && (after.at & GLUED) !== 0;
-    if (next.car === sym('(') || (next.car === sym('-') && !glued)) return undefined;
+    if (next.car === sym('(') || next.car === sym('+') || (next.car === sym('-') && !glued)) return undefined;
     if (next.car === sym('DO') || next.car === sym('COLLECT')) return TAKE_LOOPS.test(car.name) ? prefix : undefined;
     if (!this.isName(next.car) || after === null || (glued && after.car === sym('('))) return prefix;
     if (after.car === sym('(') && holdsSeveral(after)) return prefix;

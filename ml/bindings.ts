@@ -23,6 +23,8 @@ export interface Block {
   readonly exit?: Sym;
   readonly tags: ReadonlyMap<Value, Sym>;
   extensions: number;
+  /** Whether a GO or a RETURN leads to it. */
+  isLeft: boolean;
 }
 
 export interface Frame {
@@ -31,6 +33,8 @@ export interface Frame {
   readonly code: (Pair | (() => Pair[]))[];
   readonly scopes: (Block | Binding[])[];
   readonly captured: Binding[];
+  /** For the expression of an ERRSET: each GO and RETURN that leads out of it. */
+  readonly exits?: Pair[];
 }
 
 export const constant = (value: Value): Pair => form('FETCH', form('CONSTANT', value));

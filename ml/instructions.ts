@@ -58,6 +58,8 @@ export const INSTRUCTIONS: ReadonlyMap<string, Description> = new Map([
   // (LAMBDA name parameters) … (ENDLAMBDA) leaves a function
   ['LAMBDA', describe('source', 'nx', 0, 0)],
   ['ENDLAMBDA', describe('source', '', 1, 1)],
+  // Looks at what a (LAMBDA _ERRSET ()) gave, and goes on with any GO or RETURN that was leaving it
+  ['RESUME', describe('source', '', 1, 1)],
   // Makes a loop's variable NIL, unless it is declared to hold a number
   ['CLEAR', describe('source', 'v', 0, 0)],
   // Takes a value and a context, and assigns the value in that context

@@ -5,7 +5,6 @@
 import { Fault } from '../sexpr/fault.js';
 import { form, formOf, headOf, inPlaceOf, itemsOf, listOf, nth } from '../sexpr/list.js';
 import { BRIEF, show } from '../sexpr/print.js';
-import { didYouMean } from '../sexpr/spelling.js';
 import { NIL, Pair, Sym, T, type Value } from '../sexpr/value.js';
 import {
   type Binding,
@@ -25,6 +24,7 @@ import {
   variableOf,
 } from './bindings.js';
 import { badInstruction, checkShape } from './check.js';
+import { blockWith, going, resuming, returning } from './exits.js';
 import { BODIES, callIn, type Environment, MOST_PASSED, Routine, VARIADIC, Variable } from './instructions.js';
 
 /** `ml` is one (LAMBDA …) … (ENDLAMBDA). Returns its routine, then those of the lambdas inside it. */
@@ -37,8 +37,8 @@ class Resolver {
   private readonly visible: Map<Sym, Binding[]> = new Map();
   private readonly extensions: Pair[] = [];
   private readonly arrivals: Map<Binding[], Variable[]> = new Map();
-  /** The blocks that a GO or a RETURN leads to. */
-  private readonly left: Set<Block> = new Set();
+  /** The exits of each ERRSET whose RESUME is still to come. */
+  private readonly unresumed: Pair[][] = [];
   private frame: Frame | undefined;
   private source: Pair = new Pair(NIL, NIL);
   private readonly declared: string[] = [];
@@ -88,11 +88,13 @@ class Resolver {
       case 'ENDBLOCK':
         return this.endBlock();
       case 'TAG':
-        return this.emit(form('LABEL', this.blockOf(operand).tags.get(operand) as Sym));
+        return this.emit(form('LABEL', blockWith(operand, this.here, instruction).tags.get(operand) as Sym));
       case 'GO':
-        return this.leaveTo(this.blockOf(operand), operand);
+        return this.emit(...going(instruction, this.here));
       case 'RETURN':
-        return this.leaveTo(this.here.scopes.findLast((scope) => 'exit' in scope && scope.exit !== undefined) as Block);
+        return this.emit(...returning(instruction, this.here));
+      case 'RESUME':
+        return this.resume();
       case 'LAMBDA':
         return this.lambda(operand as Sym, nth(instruction, 2));
       case 'ENDLAMBDA':
@@ -281,43 +283,33 @@ class Resolver {
     const tags = new Map(names.map((name) => [name, new Sym(show(name))]));
     const twice = names.length === tags.size ? undefined : names.find((name, i) => names.indexOf(name) < i);
     if (twice !== undefined) throw this.fault(`this block has two labels named ${show(twice)}`);
-    const block = { mark: this.label('B'), exit: catches ? this.label('X') : undefined, tags, extensions: 0 };
+    const block = {
+      mark: this.label('B'),
+      exit: catches ? this.label('X') : undefined,
+      tags,
+      extensions: 0,
+      isLeft: false,
+    };
     this.here.scopes.push(block);
-    this.later(() => (this.left.has(block) ? [form('MARK', block.mark)] : []));
+    this.later(() => (block.isLeft ? [form('MARK', block.mark)] : []));
   }
 
   private endBlock(): void {
     const block = this.here.scopes.pop();
     if (block === undefined || Array.isArray(block)) throw badInstruction(this.source, 'has no BLOCK to end');
-    if (block.exit !== undefined && this.left.has(block)) this.emit(form('LABEL', block.exit));
+    if (block.exit !== undefined && block.isLeft) this.emit(form('LABEL', block.exit));
     for (let i = 0; i < block.extensions; i++) {
       this.extensions.pop();
       this.emit(form('RETRACT'));
     }
   }
 
-  private blockOf(tag: Value): Block {
-    const has = (scope: Block | Binding[]): scope is Block => 'tags' in scope && scope.tags.has(tag);
-    const block = this.here.scopes.findLast(has);
-    if (block !== undefined) return block;
-    for (let frame = this.here.parent; frame !== undefined; frame = frame.parent) {
-      if (frame.scopes.some(has)) throw this.fault(`GO cannot leave a function, as it would to reach ${show(tag)}`);
+  private resume(): void {
+    const { source } = this;
+    for (const instruction of resuming(this.unresumed.pop() ?? [], () => this.label('R'))) {
+      this.source = instruction.at === 0 ? inPlaceOf(source, instruction) : instruction;
+      this.instruction(this.source);
     }
-    const labels = this.here.scopes.flatMap((scope) => ('tags' in scope ? [...scope.tags.keys()] : []));
-    const hint = didYouMean(
-      show(tag, BRIEF),
-      labels.map((label) => show(label)),
-    );
-    throw this.fault(`there is no label ${show(tag, BRIEF)} in the blocks around this GO${hint}`);
-  }
-
-  private leaveTo(block: Block, tag?: Value): void {
-    const { scopes } = this.here;
-    this.left.add(block);
-    for (const scope of scopes.slice(scopes.lastIndexOf(block)))
-      if (Array.isArray(scope)) this.emit(...unbinding(scope));
-    if (tag === undefined) this.emit(form('RESET_UNDER', block.mark), form('JUMP', block.exit as Sym));
-    else this.emit(form('RESET', block.mark), form('JUMP', block.tags.get(tag) as Sym));
   }
 
   private lambda(name: Sym, parameters: Value): void {
@@ -327,15 +319,23 @@ class Resolver {
     const variadic = declarations.some((declaration) => headOf(declaration) === 'REST');
     if (variadic && declarations.length > 1)
       throw this.fault('a parameter that takes all the arguments must be the only one');
+    const isGuarded = name.name === '_ERRSET' && this.frame !== undefined;
     const routine = new Routine(
-      name.name,
+      isGuarded ? 'ERRSET' : name.name,
       variadic ? VARIADIC : declarations.length,
       this.source.at,
       this.frame ? undefined : this.self,
     );
     const body = BODIES.get(this.source);
     if (body !== undefined) routine.source = { parameters, body };
-    const frame: Frame = { routine, parent: this.frame, code: [], scopes: [], captured: [] };
+    const frame: Frame = {
+      routine,
+      parent: this.frame,
+      code: [],
+      scopes: [],
+      captured: [],
+      exits: isGuarded ? [] : undefined,
+    };
     this.frame = frame;
     routine.declared = this.declared;
     this.frames.push(frame);
@@ -345,7 +345,7 @@ class Resolver {
   }
 
   private endLambda(): void {
-    const { routine, parent, captured, scopes } = this.here;
+    const { routine, parent, captured, scopes, exits } = this.here;
     if (scopes.length !== 2)
       throw badInstruction(this.source, 'ends a function in which a BIND or a BLOCK is still open');
     this.endBlock();
@@ -353,6 +353,7 @@ class Resolver {
     this.emit(form('LEAVE'));
     this.frame = parent;
     if (parent === undefined) return;
+    if (exits !== undefined) this.unresumed.push(exits);
     this.emit(constant(routine));
     if (captured.length === 0) return;
     this.later(() => [

@@ -10,11 +10,14 @@ import { bySpecificity, firstRank, placesOf, Rank, type Trial } from './order.js
 import type { Callee, Registry } from './registry.js';
 import { type Call, inverseOf, type Rule } from './rule.js';
 import type { TokenType } from './steps.js';
-import { Table, type View } from './table.js';
+import { type Part, Table, type View } from './table.js';
 import { type Factoring, factor, type Node } from './tree.js';
 
 export const SPECIFICITY: Sym = sym('SPECIFICITY');
 export const APPEARANCE: Sym = sym('APPEARANCE');
+
+/** What a view's name says if it has only the infix rules that continue after a table, or only the others. */
+const [INFIXES, OTHERS] = [' infixes', ' others'];
 
 /** Calls an ordering table or function on two DECs; undefined if none of its rules applies. */
 export type AskOrder = (ordering: Sym | View, decs: Value, at: Position) => Value | undefined;
@@ -45,13 +48,19 @@ export class Analysis {
   rulesOf({ table, part }: View): readonly Rule[] {
     this.consulted.add(table.name);
     const rules = this.registry.rulesOf(table);
-    if (part === 'whole') return rules;
+    if (part === 'whole' || part === 'operand') return rules;
     if (part === 'inverse') return rules.filter((rule) => rule.reversible).map(inverseOf);
     if (part === 'added') return rules.filter((rule) => !rule.maker.builtIn);
     const circle = this.circleOf(table) ?? [];
     if (part === 'seeds') return rules.filter((rule) => !circle.includes(this.leftCorner(rule) as Table));
-    const continues = (rule: Rule): boolean => part === `after ${this.leftCorner(rule)?.name.name}`;
-    return rules.filter(continues).map((rule) => ({ ...rule, dec: rule.dec.slice(1) }));
+    return rules.flatMap((rule) => {
+      const [corner, operand] = [this.leftCorner(rule), this.operandOf(rule, table)];
+      const kinds = ['', operand === undefined ? OTHERS : INFIXES];
+      if (corner === undefined || !kinds.some((kind) => part === `after ${corner.name.name}${kind}`)) return [];
+      return [
+        { ...rule, dec: rule.dec.slice(1).map((item) => (item === operand ? { ...operand, isOperand: true } : item)) },
+      ];
+    });
   }
 
   circleOf(table: Table): Circle | undefined {
@@ -60,10 +69,18 @@ export class Analysis {
     return [table, ...reached.filter((other) => other !== table && this.leftCorners(other).has(table))];
   }
 
-  /** For each member of a circle, the views that can extend what it matched. */
-  continuations(circle: Circle, matched: Table): View[] {
-    const views = circle.map((table) => table.view(`after ${matched.name.name}`));
-    return views.filter((view) => this.rulesOf(view).length > 0);
+  /** For each member of a circle, the views that can extend what it matched: before it is given out, and afterwards. */
+  continuations(circle: Circle, matched: Table, part: Part = 'whole'): [early: View[], late: View[]] {
+    const views = (kind: string): View[] =>
+      circle
+        .map((table) => table.view(`after ${matched.name.name}${kind}`))
+        .filter((view) => this.rulesOf(view).length > 0);
+    return part === 'operand' && matched === circle[0] ? [views(OTHERS), views(INFIXES)] : [views(''), []];
+  }
+
+  /** The left-recursive tables that a view is grown with, if it is. */
+  circleFor({ table, part }: View): Circle | undefined {
+    return part === 'whole' || part === 'operand' ? this.circleOf(table) : undefined;
   }
 
   treeOf(view: View, prefix: boolean, arity?: number): Node[] {
@@ -127,6 +144,16 @@ export class Analysis {
     const [first] = rule.dec;
     const callee = first?.kind === 'call' && first.args.length === 0 ? this.calleeOf(first.name, rule) : undefined;
     return callee instanceof Table ? callee : undefined;
+  }
+
+  /** The last replacement of a rule that both starts and ends with one by its own table. */
+  private operandOf(rule: Rule, table: Table): Call | undefined {
+    if (this.leftCorner(rule) !== table) return undefined;
+    const items = rule.dec.slice(1).filter(({ kind }) => kind !== 'condition');
+    const last = items.at(-1)?.kind === 'call' ? items.at(-1) : items.at(-2);
+    return last?.kind === 'call' && last.args.length === 0 && this.calleeOf(last.name, rule) === table
+      ? last
+      : undefined;
   }
 
   private leftCorners(table: Table): Set<Table> {

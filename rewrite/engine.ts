@@ -190,7 +190,9 @@ export class Engine {
     try {
       memo.first = this.run(callee, 'prefix', input, at) as Match | null;
     } finally {
-      if (memo.first === undefined) cell.memo = memo.older;
+      // The same position comes again straight after an empty match, and may need other fresh symbols.
+      const isEmpty = !callee.table.builtIn && memo.first?.rest === input;
+      if (memo.first === undefined || isEmpty) cell.memo = memo.older;
     }
     if (memo.first === null && cell.at === this.furthest && this.phrases.has(link.name)) {
       this.expected.length = wanted;

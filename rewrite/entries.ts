@@ -8,7 +8,7 @@ import { NIL, type Position, Sym, sym, T, type Value } from '../sexpr/value.js';
 import type { Analysis, Circle } from './analysis.js';
 import { allItems, Decoder, decodeRule } from './rule.js';
 import type { Path } from './steps.js';
-import { Table, type View } from './table.js';
+import { type Part, Table, type View } from './table.js';
 import {
   bound,
   type Entry,
@@ -54,11 +54,11 @@ export class Entries {
     const view = callee.view(entry.part);
     if (mode === 'remembered') return lambda(this.remembered(entry, view, key));
     if (callee.builtIn) return lambda(form('_COMPILER_TABLE', quoted(name), quoted(sym(mode.toUpperCase())), input));
-    const circle = entry.part === 'whole' ? this.analysis.circleOf(callee) : undefined;
-    const probes = entry.part === 'whole' || entry.part === 'inverse' ? this.probes : [];
+    const circle = this.analysis.circleFor(view);
+    const probes = ['whole', 'operand', 'inverse'].includes(entry.part) ? this.probes : [];
     const probed = (body: Value): Value => probes.reduce((code, probe) => probe.entered(entry, input, code), body);
     if (circle === undefined) return lambda(probed(this.matcher(entry, view, parameters, input)));
-    if (mode === 'prefix') return lambda(probed(this.leftRecursion(circle)));
+    if (mode === 'prefix') return lambda(probed(this.leftRecursion(circle, entry.part)));
     const all = form('_ALL_CONSUMED', list(this.nameEntry({ ...entry, mode: 'prefix', arity: undefined }), input));
     if (mode === 'stream') return lambda(all);
     const output = sym('_OUTPUT');
@@ -154,7 +154,7 @@ export class Entries {
   }
 
   /** Each member's seeds, then its extensions, each under a choice point so that a failure extends less far. */
-  private leftRecursion(circle: Circle): Value {
+  private leftRecursion(circle: Circle, called: Part): Value {
     const [output, rest, idle] = [sym('_OUTPUT'), sym('_REST'), sym('_IDLE')];
     const labels = circle.map((table) => new Sym(`_AFTER_${table.name.name}`));
     const call = ({ table, part }: View, input: Sym): Value =>
@@ -164,16 +164,15 @@ export class Entries {
       return i === circle.length - 1 ? formOf('PROGN', statements) : when(form('_TRY'), ...statements);
     });
     const progress = set(idle, form('_IDLE', idle, rest, circle.length));
-    const growth = circle.flatMap((table, i) => [
-      labels[i],
-      set(rest, form('_LEFT_OVER')),
-      ...this.analysis
-        .continuations(circle, table)
-        .map((view) =>
-          when(form('_TRY'), call(view, output), progress, form('GO', labels[circle.indexOf(view.table)])),
-        ),
-      i === 0 ? form('RETURN', form('_LEAVING', output, rest)) : FAIL,
-    ]);
+    const extension = (view: View): Value =>
+      when(form('_TRY'), call(view, output), progress, form('GO', labels[circle.indexOf(view.table)]));
+    const done = form('RETURN', form('_LEAVING', output, rest));
+    const growth = circle.flatMap((table, i) => {
+      const [early, late] = this.analysis.continuations(circle, table, called);
+      const ending =
+        late.length > 0 ? [when(form('_TRY'), done), ...late.map(extension), FAIL] : [i === 0 ? done : FAIL];
+      return [labels[i], set(rest, form('_LEFT_OVER')), ...early.map(extension), ...ending];
+    });
     return formOf('PROG', [list(output, rest, idle), set(idle, 0), ...seeds, ...growth]);
   }
 

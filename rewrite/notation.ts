@@ -9,6 +9,7 @@ import { listOf } from '../sexpr/list.js';
 import { describeToken, Reader } from '../sexpr/reader.js';
 import { isDelimiter, isIdentifier } from '../sexpr/scanner.js';
 import { NIL, Pair, type Position, type Sym, sym, type Value } from '../sexpr/value.js';
+import { withVariableT } from './variable-t.js';
 
 /** Reads the expression between square brackets, leaving the reader at the closing one. */
 export type ReadExpression = (reader: Reader) => Value;
@@ -48,7 +49,8 @@ export class NotationReader extends Reader {
   }
 
   rule(): Value {
-    const at = this.cell.at;
+    const start = this.cell;
+    const { at } = start;
     const dec = this.sequence('dec');
     if (!ARROWS.includes(this.word)) throw this.expected('"→"');
     const arrow = this.next();
@@ -56,7 +58,7 @@ export class NotationReader extends Reader {
     if (ARROWS.includes(this.word)) {
       throw new Fault('this rule has a second arrow; is a comma missing before it?', this.cell.at);
     }
-    return listOf([sym('RULE'), dec, arrow, rec], NIL, at);
+    return withVariableT(listOf([sym('RULE'), dec, arrow, rec], NIL, at), start, this.cell.at);
   }
 
   /** What follows "{" in an expression or a REC: `(BRACES item …)`, or `(STREAM table item …)` with "@". */

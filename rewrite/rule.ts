@@ -19,6 +19,8 @@ export interface Call {
   readonly name: Sym;
   readonly args: readonly Item[];
   readonly at: Position;
+  /** It ends an infix rule of the table that it calls. */
+  readonly isOperand?: boolean;
 }
 
 export interface StreamCall extends Omit<Call, 'kind'> {

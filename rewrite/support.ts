@@ -115,6 +115,8 @@ export function ranked<Offer extends [number[], ...unknown[]]>(offers: Offer[]):
 interface Member {
   readonly seeds: Link;
   readonly after: readonly (readonly [Link, number])[];
+  /** How many of those are tried before a match is given out as it is. */
+  readonly early: number;
 }
 
 interface Growth {
@@ -124,6 +126,7 @@ interface Growth {
   /** How many extensions in a row have consumed nothing. */
   readonly idle: number;
   tried: number;
+  given: boolean;
 }
 
 /** The matches of the circle's first table: each seed, extended as far as it can be and then less far. */
@@ -141,8 +144,6 @@ export function grow(
 class Growing {
   private top: Growth | null = null;
   private seeded = 0;
-  /** Whether `top` has been given out, and is to be left when the next match is wanted. */
-  private given = false;
 
   constructor(
     private readonly engine: Engine,
@@ -159,14 +160,13 @@ class Growing {
       if (top === null) {
         if (this.seeded === circle.length) return { done: true, value: null };
         this.push(this.seeded, engine.prefix(circle[this.seeded++].seeds, this.input, at));
-      } else if (top.tried < circle[top.member].after.length) {
+      } else if (top.tried < (top.given ? circle[top.member].after.length : circle[top.member].early)) {
         const extension = circle[top.member].after[top.tried++];
         this.push(extension[1], engine.prefix(extension[0], top.match.list, at));
-      } else if (!this.given && top.member === 0 && (!this.whole || isEnd(top.match.rest))) {
-        this.given = true;
+      } else if (!top.given && top.member === 0 && (!this.whole || isEnd(top.match.rest))) {
+        top.given = true;
         return { done: false, value: new Match(top.match.list, top.match.rest, top.match.by) };
       } else {
-        this.given = false;
         this.top = top.parent;
         this.push(top.member, top.match.next());
       }
@@ -178,7 +178,7 @@ class Growing {
     for (let match = first; match !== null; match = match.next()) {
       const idle = parent !== null && parent.match.rest === match.rest ? parent.idle + 1 : 0;
       if (idle >= this.circle.length) continue;
-      this.top = { parent, member, match, idle, tried: 0 };
+      this.top = { parent, member, match, idle, tried: 0, given: false };
       return;
     }
   }

@@ -16,9 +16,10 @@ export type Mode = 'committed' | 'stream' | 'prefix' | 'first';
 
 /**
  * Which rules of a table: all of them, the reversible ones reversed, those that the program added, or,
- * for left recursion, those that do not recur and those that continue after a given table.
+ * for left recursion, those that do not recur and those that continue after a given table. An `operand` is the whole
+ * table at the right end of an infix rule, `<E> … <E>`: it is extended by such rules only after a failure.
  */
-export type Part = 'whole' | 'inverse' | 'added' | 'seeds' | `after ${string}`;
+export type Part = 'whole' | 'operand' | 'inverse' | 'added' | 'seeds' | `after ${string}`;
 
 export type Matcher = (engine: Engine, input: Value, at: Position, out?: object, attempt?: Attempt) => unknown;
 

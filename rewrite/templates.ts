@@ -50,6 +50,11 @@ export function letting(names: readonly Sym[], values: readonly Value[], body: V
   return listOf([form('LAMBDA', listOf(parameters), body), ...values]);
 }
 
+/** In LISP a list that starts with DE, DF or DM is a definition, but a program may have functions of those names. */
+function calling(name: Sym, args: readonly Value[]): Value {
+  return listOf(/^D[EFM]$/.test(name.name) ? [sym('_CALL'), name, ...args] : [name, ...args]);
+}
+
 export function constant(value: Value): Value {
   return value instanceof Sym && value !== NIL && value !== T ? quoted(value) : value;
 }
@@ -172,19 +177,15 @@ export class Templates {
       const mode = call.kind === 'stream' ? 'stream' : 'committed';
       const part = call.kind === 'stream' && call.inverse ? 'inverse' : 'whole';
       if (single) return listOf([this.entry(name, rule, mode, args.length, part), ...values()]);
-      if (counted && mode === 'committed') return listOf([name, ...values()]);
+      if (counted && mode === 'committed') return calling(name, values());
       return list(this.entry(name, rule, mode, undefined, part), this.listed(args, NIL, scope));
     }
-    if (single) return listOf([name, ...values()]);
+    if (single) return calling(name, values());
     if (!counted) return form('_APPLY', quoted(name), this.listed(args, NIL, scope));
     const parameters = args.map((_, i) => new Sym(`_A${i + 1}`));
     const doubtful = parameters.filter((_, i) => !this.isSingle(args[i], rule));
     const spliced = form('_APPLY', quoted(name), splicing(parameters));
-    return letting(
-      parameters,
-      values(),
-      unlessStreams(doubtful, placed(listOf([name, ...parameters]), call.at), spliced),
-    );
+    return letting(parameters, values(), unlessStreams(doubtful, placed(calling(name, parameters), call.at), spliced));
   }
 
   /** Whether an item of a REC always gives exactly one item. */

@@ -70,7 +70,7 @@ class Generator {
   ) {}
 
   script(): Script {
-    const circle = this.view.part === 'whole' ? this.analysis.circleOf(this.view.table) : undefined;
+    const circle = this.analysis.circleFor(this.view);
     const body = circle ? this.leftRecursion(circle) : this.matcher();
     const helpers = 'Builder,Match,Marked,NIL,Pair,again,cellAt,chain,equal,isEnd,isList,ofType,unwound';
     return {
@@ -84,7 +84,9 @@ class Generator {
 
   private matcher(): string {
     const prefix = this.mode === 'prefix' || this.mode === 'first';
-    const accepts = this.mode === 'prefix' && (this.view.part === 'whole' || this.view.part === 'seeds');
+    // The compiler's grammar has a rule of its own for what is already translated, so that qualifiers can follow it.
+    const { part, table } = this.view;
+    const accepts = this.mode === 'prefix' && (part === 'whole' || part === 'seeds') && !table.builtIn;
     const name = this.constants.refer(this.view.table.name);
     const mark = `const c=cellAt(s0);if(c!==null&&c.car instanceof Marked&&c.car.table===${name})return H.unmarked(c);`;
     const body = `${accepts ? mark : ''}${this.nodes(this.analysis.treeOf(this.view, prefix), true)}return null`;
@@ -95,8 +97,9 @@ class Generator {
   private leftRecursion(circle: Circle): string {
     const link = ({ table, part }: View): string => this.link(table.name, table.builtIn, part);
     const members = circle.map((table) => {
-      const after = this.analysis.continuations(circle, table);
-      return `{seeds:${link(table.view('seeds'))},after:[${after.map((v) => `[${link(v)},${circle.indexOf(v.table)}]`)}]}`;
+      const [early, late] = this.analysis.continuations(circle, table, this.view.part);
+      const after = [...early, ...late].map((view) => `[${link(view)},${circle.indexOf(view.table)}]`);
+      return `{seeds:${link(table.view('seeds'))},after:[${after}],early:${early.length}}`;
     });
     this.prologue.push(`const circle=[${members}];`);
     const matches = `chain(H.grow(E,circle,s0,at,${this.mode === 'committed' || this.mode === 'stream'}))`;
@@ -183,7 +186,7 @@ class Generator {
       case 'replace': {
         const scope = this.scopeOf(step);
         const input = this.items(step.call.args, from, scope);
-        const link = this.callee(step.call.name, step.rule);
+        const link = this.callee(step.call.name, step.rule, step.call.isOperand ? 'operand' : 'whole');
         const match = `m${step.rest}`;
         const first = `E.replace(${link},${input},at,${step.call.args.length})`;
         const loop = `for(let ${match}=${first};${match}!==null;${match}=${match}.next())`;

@@ -228,7 +228,7 @@ export class LispMatcher {
   }
 
   private replacement(step: Step & { op: 'replace' }): Value {
-    const { name, args, at } = step.call;
+    const { name, args, at, isOperand } = step.call;
     const input = this.templates.list(args, slotName(step.from), step);
     const callee = this.analysis.calleeOf(name, step.rule);
     if (name.name === '_READING') return form('_READING', input);
@@ -237,7 +237,11 @@ export class LispMatcher {
       const arity = Math.max(given, this.analysis.registry.program.arityOf(name) ?? 0);
       return placed(form('_TAKE', quoted(name), arity, input), at);
     }
-    return placed(list(this.templates.entry(name, step.rule, args.length === 0 ? 'remembered' : 'prefix'), input), at);
+    const mode = args.length === 0 ? 'remembered' : 'prefix';
+    return placed(
+      list(this.templates.entry(name, step.rule, mode, undefined, isOperand ? 'operand' : 'whole'), input),
+      at,
+    );
   }
 
   /** NOT, AHEAD and BEHIND look for one match and forget the others. */

@@ -108,6 +108,7 @@ function alike(a: Step, b: Step, factoring: Factoring, inAnyOrder: boolean): boo
     return (
       factoring.sharesReplacements &&
       a.from === b.from &&
+      a.call.isOperand === b.call.isOperand &&
       factoring.calleeOf(a.call, a.rule) === factoring.calleeOf(b.call, b.rule) &&
       a.call.args.length === b.call.args.length &&
       a.call.args.every((argument, i) => sameArgument(argument, b.call.args[i]))

@@ -64,9 +64,9 @@ export class Functions {
   }
 
   claim(name: Sym, kind: Definition['kind'], at: Position): void {
+    const isForm = SPECIAL_FORMS.has(name.name) && !(kind === 'function' && /^D[EFM]$/.test(name.name));
     const reserved =
-      name.interned &&
-      (SPECIAL_FORMS.has(name.name) || (name.name.startsWith('_') && this.system.library.family(name).length > 0));
+      name.interned && (isForm || (name.name.startsWith('_') && this.system.library.family(name).length > 0));
     if (reserved || name === NIL) throw new Fault(`${name.name} is part of the language, and cannot be redefined`, at);
     this.claimed.set(name, kind);
   }
@@ -129,7 +129,7 @@ export class Functions {
   /** The name under which generated code calls an entry of a table. */
   readonly nameEntry = (entry: Entry): Sym => {
     const { name, part, mode, arity, builtInOnly } = entry;
-    const suffix = `${builtInOnly ? '!' : ''}${part === 'whole' ? '' : `.${part.toUpperCase().replace(' ', '.')}`}${SUFFIXES[mode]}/${arity ?? 'LIST'}`;
+    const suffix = `${builtInOnly ? '!' : ''}${part === 'whole' ? '' : `.${part.toUpperCase().replaceAll(' ', '.')}`}${SUFFIXES[mode]}/${arity ?? 'LIST'}`;
     const key = this.deferred.size;
     return this.variant(name, suffix, (entries) => {
       if (mode === 'committed') this.system.tables.noteOrdinaryCall(name);

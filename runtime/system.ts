@@ -24,6 +24,7 @@ import { Monitor } from './monitor.js';
 import { Names } from './names.js';
 import { type Done, Pipeline } from './pipeline.js';
 import { Runner } from './runner.js';
+import { addStreamFunctions } from './stream-functions.js';
 import { Tables } from './tables.js';
 import { textRequests } from './text-errors.js';
 import { Toolchain } from './toolchain.js';
@@ -88,6 +89,7 @@ export class System {
     for (const [name, request] of Object.entries({ ...lispRequests(this), ...textRequests(this) }))
       this.monitor.requests.set(name, request);
     this.toolchain = new Toolchain(this.registry, core, this.names, settings.optimise);
+    addStreamFunctions(this);
     this.tracer = new Tracer(this);
     this.mlisp2 = new Mlisp2(this);
     const { prefixes } = this.toolchain.operators;

@@ -1,5 +1,6 @@
 // Building, walking and comparing lists.
 
+import { Fault } from './fault.js';
 import { Later, type Maker, NIL, Opaque, Pair, type Position, QUOTE, Stream, Sym, sym, type Value } from './value.js';
 import { LIGHT_STEP, spend } from './work.js';
 
@@ -113,6 +114,8 @@ export class Builder {
       this.add(cell.car, cell.at);
       rest = cell.cdr;
     }
+    if (added < count && rest !== NIL && !(rest instanceof Later))
+      throw new Fault('a segment must be a list, but this one ends with a dot');
     spend(added * LIGHT_STEP);
     return this;
   }

@@ -5,7 +5,7 @@ import { Fault } from './fault.js';
 import { negateFloat } from './float.js';
 import { Builder, cellAt, listOf } from './list.js';
 import { show } from './print.js';
-import { END_OF_FILE, isDelimiter } from './scanner.js';
+import { END_OF_FILE, isDelimiter, isIdentifier } from './scanner.js';
 import { ESCAPED, GLUED } from './source.js';
 import { Float, integer, isNumber, NIL, Pair, type Position, QUOTE, Sym, type Value } from './value.js';
 
@@ -100,7 +100,10 @@ export class Reader {
       let at = this.cell.at;
       let inner = open.at(-1);
       let value: Value;
-      if (inner?.tail === undefined && (this.word === '(' || (this.word === "'" && inner !== undefined))) {
+      if (
+        inner?.tail === undefined &&
+        (this.word === '(' || (this.word === "'" && (inner !== undefined || this.startsQuotation())))
+      ) {
         open.push({ items: new Builder(), at, quote: this.word === "'", dotted: false, empty: true });
         this.next();
         continue;
@@ -131,6 +134,12 @@ export class Reader {
 
   atEnd(): boolean {
     return this.word === END_OF_FILE.name;
+  }
+
+  /** Outside a list a quote mark is itself the atom, as in `C EQ ''`, unless a name or a list is written against it. */
+  private startsQuotation(): boolean {
+    const following = new Reader(this.cell.cdr);
+    return following.glued && (following.word === '(' || isIdentifier(following.cell.car));
   }
 
   /** A dot just before ")" is a full stop, as in `(HOW ARE YOU .)`. */

@@ -83,7 +83,7 @@ export class Derivations implements Watcher {
   watch(view: View, mode: Mode, matcher: Matcher): Matcher {
     const analysis = this.engine.analysis();
     const rules = new Map(analysis.rulesOf(view).map((rule) => [rule.maker, rule]));
-    const grows = view.part === 'whole' && analysis.circleOf(view.table) !== undefined;
+    const grows = analysis.circleFor(view) !== undefined;
     return (engine, input, at, out) => {
       const parent = this.siblings;
       const call = { view, mode, matcher, rules, input, at, setting: engine.setting };

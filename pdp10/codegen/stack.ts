@@ -71,6 +71,10 @@ export function traceStack(lines: Line[], entries: readonly number[] = [0]): Map
       }
     }
   }
+  // Code that is never reached is still assembled, and any address will do for its variables.
+  for (const { kind, word, depth } of lines)
+    if (kind === 'SLOTS' && depth === undefined)
+      for (const variable of itemsOf((word as Pair).cdr)) slots.set(variable, 0);
   return slots;
 }
 

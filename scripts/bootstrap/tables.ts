@@ -128,7 +128,7 @@ export function unitsText(engine: Engine): string {
 function leftRecursiveParts(engine: Engine, table: Table): View[] {
   const analysis = engine.analysis();
   const circle = analysis.circleOf(table);
-  return circle === undefined ? [] : [table.view('seeds'), ...analysis.continuations(circle, table)];
+  return circle === undefined ? [] : [table.view('seeds'), ...analysis.continuations(circle, table).flat()];
 }
 
 function unitText(engine: Engine, view: View, mode: Mode): string {
