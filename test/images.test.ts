@@ -57,7 +57,8 @@ const PROGRAMS = {
     G ← LAMBDA (X); X * 3; S ← 'SUBSTR;
     PRINT <G(2), S("ABC", 2), S("ABC", 1, 1), APPLY('PLUS, '(1 2 3)), MAPCAR('(LAMBDA (X) (LIST X)), '(A))>; G(1, 2);`,
   'a built-in function under its underscored name': `PRINT APPLY('_CAT, '(A B C));`,
-  'numbers of every kind': 'PRINT <2 ↑ 100 / -7, -1.0 / 3, 34359738367 + 1, 1.5E10 * 2, REMAINDER(-7, 2)>; 1 / 0;',
+  'numbers of every kind':
+    'PRINT <2 ↑ 100 / -7, -1.0 / 3, 34359738367 + 1, 1.5E10 * 2, REMAINDER(-7, 2), REMAINDER(2 ↑ 34 * 999 + 5, 77)>; 1 / 0;',
   'a stack overflow is caught, and then is not':
     'EXPR F(N); 1 + F(N); PRINT ERRSET(F(1), NIL); PRINT ERRSET(F(1), NIL);\nF(1);',
   'memory fills': 'PRINT ERRSET(BEGIN PUBLIC L; WHILE T DO L ← 1 CONS L END, NIL); L ← NIL; WHILE T DO L ← 1 CONS L;',

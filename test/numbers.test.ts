@@ -68,6 +68,17 @@ describe.each([
   ];
   const exact = (x, y) => [x + y, x - y, x * y, y === 0n ? 'NIL' : [x / y, x % y], [x < y, x <= y, x === y].map(truth)];
 
+  test('the remainder of a product is exact, and leaves no overflow behind', () => {
+    const own = generator(71);
+    const operand = () =>
+      own.pick([own.pick(EDGES), BigInt(own.below(2 ** 30)) * 32n - 1n, BigInt(LARGEST_IMMEDIATE - own.below(99))]);
+    const cases = Array.from({ length: 1500 }, () => [operand(), operand(), operand(), operand() || 1n]);
+    const definition = `
+      EXPR G(X, Y, C, M, INTEGER ONE); <REMAINDER(X * Y + C, M), ONE + ONE, REMAINDER(X * Y, M)>;
+      EXPR F(X, Y, C, M); G(X + 0, Y + 0, C + 0, M + 0, 1);`;
+    agree(definition, cases, (x, y, c, m) => [(x * y + c) % m, 2, (x * y) % m], options);
+  });
+
   test('arithmetic is exact on operands from conses, and on operands in variables', () => {
     const operations = 'EXPR G(X, Y); <X + Y, X - Y, X * Y, Y ≠ 0 ∧ <X / Y, REMAINDER(X, Y)>, <X < Y, X ≤ Y, X = Y>>;';
     agree(

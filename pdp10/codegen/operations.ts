@@ -115,6 +115,7 @@ const ALL: readonly Operation[] = [
   { name: 'PLUS', operands: [VALUE, STEP], result: 'VALUE', early: true, mirror: 'PLUS' },
   { name: 'DIFFERENCE', operands: [VALUE, STEP], result: 'VALUE', early: true },
   ...['TIMES', 'QUOTIENT', 'REMAINDER'].map((name): Operation => ({ name, operands: [ANY, ANY], result: 'VALUE' })),
+  { name: 'MODULAR', operands: [ANY, ANY, VALUE, VALUE], result: 'VALUE' },
   ...declared('INTEGER'),
   ...declared('REAL'),
   { name: 'BIND', operands: [ANY, ANY], result: 'NIL' },

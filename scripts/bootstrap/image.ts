@@ -172,7 +172,7 @@ export class ImageBuilder {
     return [...arities, ...OTHER_OPERATIONS.map((name) => [name, 1, false] as const)].flatMap(
       ([name, arity, named]): [BuiltIn, Lambda][] => {
         if (this.library.find(sym(name), arity) !== undefined) return [];
-        const parameters: Value[] = ['X', 'Y'].slice(0, arity).map(sym);
+        const parameters: Value[] = ['X', 'Y', 'Z', 'W'].slice(0, arity).map(sym);
         const body = named
           ? list(sym('_COMPLAIN'), 'this operation is only for the library')
           : listOf([sym(name), ...parameters]);
