@@ -13,12 +13,13 @@ import type { Notation, Statement } from './parser.js';
 
 const INDICATORS: readonly Value[] = ['EXPR', 'FEXPR', 'MACRO'].map(sym);
 
-/** The cards that start a packet. The rest of such a card is a title. */
-const DIRECTIONS: readonly string[] = ['TEST', 'TST', 'SET', 'SETSET', 'DEBUG'];
-const OLD_SPECIAL_FORMS: readonly string[] = ['CSETQ', 'DEFPROP', 'SELECT'];
+/** The cards for the Overlord, which start a packet or set up the machine. The rest of such a card is not LISP. */
+const DIRECTIONS: readonly string[] = ['TEST', 'TST', 'SET', 'SETSET', 'DEBUG', 'TAPE', 'SIZE', 'DUMP'];
+export const OLD_SPECIAL_FORMS: readonly string[] = ['CSETQ', 'DEFPROP', 'SELECT'];
 
 /** Files at Stanford often had no extension, but these starts can only be LISP's. */
-const LISP_START: RegExp = /^(?:\s|[;~].*\n)*\(\s*(?:DEFPROP|DE|DF|DM|SETQ|DECLARE|SPECIAL|PROGN?|LAP|COMMENT)\s/i;
+const LISP_START: RegExp =
+  /^(?:\s|[;~].*\n)*\(\s*(?:DEFPROP|DE|DF|DM|SETQ|DECLARE|SPECIAL|PROGN?|LAP|COMMENT|PRINT|PUTPROP|INC|DSKIN)\s/i;
 
 export function isInSExpressions({ text }: Source, notation: Notation, dialect: Dialect): boolean {
   return notation === 'lisp' || dialect === 'lisp15' || (dialect === 'stanford' && LISP_START.test(text));
@@ -55,7 +56,7 @@ export function* deckStatements(
       continue;
     }
     const args = itemsOf(reader.expression());
-    const takesForms = callee instanceof Sym && (evaluates(callee) || OLD_SPECIAL_FORMS.includes(callee.name));
+    const takesForms = callee instanceof Sym && evaluates(callee);
     const kind = callee === sym('DEFINE') ? sym('EXPR') : callee === sym('DEFLIST') ? args[1] : NIL;
     let call = listOf([callee, ...(takesForms ? args : args.map(quoted))], NIL, at);
     if (INDICATORS.includes(kind)) {

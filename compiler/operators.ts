@@ -150,6 +150,10 @@ export class Operators {
     const next = cellAt(cdr);
     if (next?.car === VECTOR_MARK) return prefix ?? (this.isName(car) ? { name: car, power: TIGHTEST } : undefined);
     if (prefix === undefined && next !== null && this.dialect === 'stanford') return this.undeclaredPrefix(car, next);
+    if (prefix?.power === 0 && next !== null && this.dialect === 'stanford' && /^(?:PRIN|TYO)/.test(prefix.name.name)) {
+      if (next.car === sym('(') && (next.at & GLUED) !== 0) return undefined;
+      if (car === sym('TYO')) return { ...prefix, power: TIGHTEST };
+    }
     if (prefix === undefined || prefix.power === 0 || next === null || !isIdentifier(car)) return prefix;
     const after = cellAt(next.cdr);
     const glued = after !== null && (after.at & GLUED) !== 0;

@@ -124,7 +124,7 @@ class Checker {
       const isTheProgramsOwn =
         name.interned && !name.name.startsWith('_') && at !== 0 && modules.ownerOf(at) !== 'bundled';
       if (!isTheProgramsOwn || reported.has(name) || this.excused.has(name)) continue;
-      const isKnown = names.isFunction(name) || names.isPublic(name) || registry.resolve(name, false) !== name;
+      const isKnown = names.isFunction(name) || names.publics.has(name) || registry.resolve(name, false) !== name;
       const fault = isKnown || this.definitions.has(name) ? this.miscount(call) : undefinedFunction(this.system, name);
       if (fault === undefined) continue;
       this.faults.push(Object.assign(fault, { at }));
@@ -132,14 +132,16 @@ class Checker {
     }
   }
 
-  /** A function that is defined twice may take either number of arguments, and the old dialects take any. */
+  /** A function that is defined twice may take either number of arguments, and in the Stanford dialect any may be left out. */
   private miscount({ name, count }: Call): Fault | undefined {
     const { functions, library, dialect } = this.system;
     const own = functions.defined.get(name);
     const times = this.definitions.get(name) ?? 0;
-    if (count === undefined || dialect !== 'lisp70' || times > (own ? 1 : 0)) return undefined;
+    if (count === undefined || times > (own ? 1 : 0)) return undefined;
     const arities = functions.isOwn(name) ? (own ? [own.arity] : []) : library.family(name).map(({ arity }) => arity);
-    const fits = arities.length === 0 || arities.includes(count) || arities.includes(VARIADIC);
+    const takesFewer = dialect === 'stanford' || own?.takesFewer === true;
+    const fits =
+      arities.length === 0 || arities.some((n) => n === count || n === VARIADIC || (takesFewer && n > count));
     return fits || library.meaning(name, count) ? undefined : wrongCount(name.name, arities, count);
   }
 

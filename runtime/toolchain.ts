@@ -1,5 +1,6 @@
 // The compiler, put together: the tables and their primitives, the two front passes and the back end.
 
+import { OLD_SPECIAL_FORMS } from '../compiler/lisp-files.js';
 import { Operators } from '../compiler/operators.js';
 import { Parser, PHRASES } from '../compiler/parser.js';
 import { compilingPrimitives, type Definitions, parsingPrimitives, SPECIAL_FORMS } from '../compiler/primitives.js';
@@ -32,7 +33,9 @@ export class Toolchain {
     installTables(registry, tables);
     this.engine = new Engine(registry, (view, mode) => precompiledUnit(tables, view, mode), PHRASES);
     this.operators = new Operators(registry, tables.keywords);
-    const takesForms = (name: Sym): boolean => SPECIAL_FORMS.has(name.name) || definitions.kindOf(name) !== undefined;
+    const takesForms = (name: Sym): boolean =>
+      definitions.kindOf(name) !== undefined ||
+      (definitions.isBuiltIn(name) && (SPECIAL_FORMS.has(name.name) || OLD_SPECIAL_FORMS.includes(name.name)));
     this.parser = new Parser(this.engine, this.operators, takesForms);
     this.translator = new Translator(this.engine, definitions);
     this.generator = new CodeGenerator(this.engine, definitions, (declaration) => definitions.holdInBlock(declaration));

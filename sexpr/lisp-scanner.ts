@@ -33,8 +33,8 @@ const SYNTAX: Readonly<Record<Dialect, Syntax>> = {
   stanford: {
     blanks: /(?:[\s,]+|[;~].*|%\s[^%]*%)*/y,
     mark: /[()[\]'@.]/y,
-    name: /(?:\/.|[^\s()[\],.";])+/suy,
-    part: /\/(.)|[a-z]+/gsu,
+    name: /(?:\/.|~\n|[^\s()[\],.";~])+/suy,
+    part: /(?:\/|~\n)((?<=\/).|)|[a-z]+/gsu,
   },
   lisp15: {
     blanks: /[\s,]*/y,
@@ -106,7 +106,7 @@ class LispScanner {
     const written = literal === undefined ? this.take(this.syntax.name) : '';
     if (written === undefined) throw new Fault('this comment has no closing "%"', at);
     refuseInvisible(written, at);
-    const token = literal ?? this.symbol(written.normalize());
+    const token = literal ?? this.atom(written.normalize());
     if (token === COMMENT && this.depth === 0 && this.take(/[^;]*;/y) !== undefined) return false;
     tokens.add(token, at + (literal === undefined && written !== show(token) && !/^\w+$/.test(written) ? ESCAPED : 0));
     return true;
@@ -129,7 +129,10 @@ class LispScanner {
     return true;
   }
 
-  private symbol(written: string): Sym {
+  private atom(written: string): Value {
+    // LISP 1.6's tilde may have ended this integer, or broken it across lines.
+    const joined = this.dialect === 'stanford' ? written.replaceAll('~\n', '') : '';
+    if (/^[+-]?\d+$/.test(joined)) return integer(BigInt(joined));
     if (this.dialect === 'lisp15' && written === '*T*') return T;
     const spelling = this.dialect === 'lisp70' ? SPELLINGS.get(written) : undefined;
     return sym(spelling ?? written.replace(this.syntax.part, (run, kept) => kept ?? run.toUpperCase()));

@@ -82,3 +82,11 @@ test('a function that is only passed by name must be defined too', () => {
     "MAPCAR(FUNCTION(ZIP), '((FUNCTION ZAP)));\nMAPCAR(FUNCTION(LATER), FUNCTION(CAR)); EXPR LATER(X); X;";
   expect(errorsIn(program)).toEqual(['1: ZIP is an undefined function']);
 });
+
+test('calls are checked in the older dialects, where an argument may be missing', () => {
+  const text = 'BEGIN EXPR F(X, FN); FN(GONE(X));\nF(1); F(1, 2, 3); END.';
+  expect(check(new Session({ dialect: 'stanford' }), [{ name: 'a', text }]).map(({ message }) => message)).toEqual([
+    'GONE is an undefined function',
+    'F takes 2 arguments, but was given 3',
+  ]);
+});

@@ -211,3 +211,38 @@ test('the command line takes --dialect', () => {
   expect(cli(['eval', '--dialect', 'algol', '1']).status).toBe(2);
   expect(() => new Session({ dialect: 'algol' })).toThrow('dialect must be one of lisp70, stanford, lisp15, not algol');
 });
+
+describe('habits of the archives', () => {
+  const files = (texts) => ({ resolve: (path) => path, read: (path) => new TextEncoder().encode(texts[path]) });
+
+  test('a print function binds tightly to a parenthesis that touches it, and TYO always does', () => {
+    const program =
+      'BEGIN EXPR ANDDO(L, M); L; PRINTSTR("A") ANDDO PRINTSTR("B"); PRINT (1 + 1) * 2; PRINT TYO 65 EQ 65; END.';
+    expect(mlisp(program)).toEqual(['A', 'B', '4', 'A', 'T']);
+  });
+
+  test('a tilde starts a comment after a name, and joins lines at the end of one', () => {
+    expect(lisp16('(PRINT @(A~ note\n B LONG~\nNAME C/~D))')).toEqual(['(A B LONGNAME C/~D)']);
+    expect(lisp16('(PRINT (PLUS 1~ one\n 2~\n0))')).toEqual(['21']);
+  });
+
+  test("files are opened and loaded with or without their owner's area", () => {
+    const program = `(INC (INPUT (PAR BLF) DATA) NIL) (PRINT (READ)) (INC (INPUT OLD DSK: (1 3) (B . TXT))) (PRINT (READ))
+      (NOUUO NIL) (DSKIN DSK: (PAR BLF) CODE) (PRINT (LIST (G) BASE))`;
+    const options = { files: files({ DATA: 'ONE', 'B.TXT': 'TWO', CODE: '(DE G () 3)' }) };
+    expect(results(program, 'stanford', 'A.LSP', options)).toEqual(['ONE', 'TWO', '(3 10)']);
+  });
+
+  test('LAP loads a quoted list or a large number as one', () => {
+    const program = `(LAP F SUBR) (MOVEI 1 (QUOTE (A B))) (PUSH P (C 0 0 (QUOTE (C)) 0)) (POP P 2) (MOVEI 3 (QUOTE 999999))
+      (CLEARM 0 4) (JCALL 4 (E G)) NIL (DE G (W X Y Z) (LIST W X Y Z)) (PRINT (F))`;
+    expect(lisp16(program)).toEqual(['((A B) (C) 999999 NIL)']);
+  });
+
+  test('a deck may set up tapes, keep constants under APVAL, and define SELECT', () => {
+    const cards = `       TAPE    SYSTMP,B3\n       SIZE 1,2\n       TEST  ALL
+      DIVIDE (7 2)  DEFLIST (((K (3))) APVAL)  EVAL (K NIL)  CSET (PI 4)  GET (PI APVAL)  GET (NONE APVAL)
+      DEFINE (((SELECT (LAMBDA (X) X))))  SELECT (A)`;
+    expect(deck(cards)).toEqual(['(3 1)', '(K)', '3', '4', '(4)', 'NIL', '(SELECT)', 'A']);
+  });
+});

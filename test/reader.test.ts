@@ -107,6 +107,7 @@ test("tokens are the compiler's", () => {
 });
 
 // READ takes a semicolon as a comment only in a .lsp file, and has no numerals such as 1.E2 or 1Q2.
+// A source file has only integers next to LISP 1.6's tilde.
 test.each(['lisp70', 'stanford'])('S-expressions are those of a .lsp file (%s)', (dialect) => {
   const { call } = machine(dialect);
   const random = generator(1962);
@@ -114,7 +115,7 @@ test.each(['lisp70', 'stanford'])('S-expressions are those of a .lsp file (%s)',
   for (let i = 0; i < 2000; i++) {
     const text = `(${random.text(10)})`;
     const expected = orRefused(() => new Reader(scanLisp(sourceOf(text), dialect)).expression());
-    if (expected === 'refused' || /;|%\s|\d['%]|\d\.E|\dQ\d/i.test(text)) continue;
+    if (expected === 'refused' || /;|%\s|\d['%]|\d\.E|\dQ\d|[.EQ][+-]?\d*~|~\n[.EQ]/i.test(text)) continue;
     const actual = orRefused(() => call('FIRST', text));
     expect(actual, JSON.stringify(text)).toEqual(expected);
     compared++;

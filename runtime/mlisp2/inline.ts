@@ -35,11 +35,11 @@ export function defineInLap({ toolchain, loader, functions }: System, declaratio
   loader.linkKnown(code);
 }
 
-/** LISP 1.6 wrote `MOVE@`, `(E function)`, `(SPECIAL variable)` and `(C 0 0 right left)`. */
+/** LISP 1.6 wrote `MOVE@`, `CLEARM`, `(E function)`, `(SPECIAL variable)` and `(C 0 0 right left)`. */
 function modernised(item: Value): Value {
   if (!(item instanceof Pair && item.car instanceof Sym)) return item;
-  const { name } = item.car;
-  const operator = /.@$/.test(name) ? [sym(name.slice(0, -1)), sym('@')] : [item.car];
+  const name = item.car.name.replace(/^CLEAR(?=[MB])/, 'SETZ');
+  const operator = /.@$/.test(name) ? [sym(name.slice(0, -1)), sym('@')] : [sym(name)];
   return listOf([...operator, ...itemsOf(item.cdr).map(operand)], NIL, item.at);
 }
 
@@ -49,5 +49,6 @@ function operand(address: Value): Value {
   if (kind === 'SPECIAL') return form('VALUE', nth(address, 1));
   if (kind !== 'C') return address;
   const [, op = 0, ac = 0, right = 0, left = 0] = itemsOf(address);
+  if (op === 0 && ac === 0 && left === 0 && headOf(right) === 'QUOTE') return form('CONSTANT', nth(right, 1));
   return form('LITERAL', op === 0 && ac === 0 ? form('HALVES', left, right) : modernised((address as Pair).cdr));
 }
