@@ -267,8 +267,8 @@ export function compilingPrimitives(definitions: Definitions): Record<string, Pr
     TAKES: test((name, count) => definitions.takes(name as Sym, count as number)),
     // Gives a LAMBDA instruction back as it is, having noted its source so that a closure can be saved.
     WITH_BODY: {
-      call: ([instruction, body]) => {
-        BODIES.set(instruction as Pair, body);
+      call: ([instruction, body], _at, { registry }) => {
+        BODIES.set(instruction as Pair, { body, extensions: registry.extensions() });
         return instruction;
       },
     },

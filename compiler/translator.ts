@@ -5,6 +5,7 @@ import type { Routine } from '../ml/instructions.js';
 import { checkFirings, countArguments } from '../ml/rule-check.js';
 import { resolveScopes } from '../ml/scopes.js';
 import { type Engine, Link } from '../rewrite/engine.js';
+import type { Extensions } from '../rewrite/table.js';
 import { Builder, headOf, itemsOf, listOf } from '../sexpr/list.js';
 import { NIL, Pair, type Position, type Sym, sym, type Value } from '../sexpr/value.js';
 import type { Statement } from './parser.js';
@@ -19,6 +20,8 @@ export interface Lambda {
   readonly at: Position;
   /** It is being defined under its name, or is a statement that stays in the chain of calls, or is neither. */
   readonly role: 'definition' | 'statement' | 'anonymous';
+  /** Those that held where it was written, if it may be compiled somewhere else. */
+  readonly extensions?: Extensions;
 }
 
 export interface Translation {
@@ -83,11 +86,12 @@ export class Translator {
     const out = new Builder();
     const firings = this.engine.recording(() => this.engine.call(this.functionCode, out, input, at));
     const ml = out.finish();
-    countArguments(firings, this.definitions, (callee) => this.definitions.isInLine(callee));
+    const isInLine = (callee: Sym): boolean => this.definitions.isInLine(callee);
+    countArguments(firings, this.definitions, isInLine);
     checkFirings(firings, this.definitions);
     const routines = resolveScopes(ml, this.definitions, role === 'definition' ? name : undefined);
     routines[0].keepsFrame = role === 'statement';
-    for (const routine of routines) useDeclarations(routine, this.definitions);
+    for (const routine of routines) useDeclarations(routine, this.definitions, isInLine);
     return { lambda, ml, routines };
   }
 }

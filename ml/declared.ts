@@ -3,7 +3,7 @@
 // any optimisation, because it changes what overflow does.
 
 import { form, headOf, inPlaceOf } from '../sexpr/list.js';
-import { Float, type Pair, sym, type Value } from '../sexpr/value.js';
+import { Float, type Pair, type Sym, sym, type Value } from '../sexpr/value.js';
 import { callIn, type Environment, type NumberType, operandOf, type Routine, Variable } from './instructions.js';
 
 const ARITHMETIC: readonly string[] = ['PLUS', 'DIFFERENCE', 'TIMES', 'QUOTIENT', 'MINUS'];
@@ -15,7 +15,8 @@ interface Operand {
   readonly literal: boolean;
 }
 
-export function useDeclarations(routine: Routine, environment: Environment): void {
+/** `isInLine` says that an ML rule of the program's may code a function, which must then stay as it is. */
+export function useDeclarations(routine: Routine, environment: Environment, isInLine: (name: Sym) => boolean): void {
   /** The values on top of the stack, as far down as all are known to be numbers. */
   let known: Operand[] = [];
   routine.code = routine.code.map((instruction): Pair => {
@@ -29,7 +30,12 @@ export function useDeclarations(routine: Routine, environment: Environment): voi
     const operands = call && call[1] > 0 && call[1] <= known.length ? known.splice(-call[1]) : [];
     const type = operands.find(({ literal }) => !literal)?.type;
     const computes = ARITHMETIC.includes(name) || (type === 'INTEGER' && INTEGER_ARITHMETIC.includes(name));
-    if (type && operands.every((each) => each.type === type) && (computes || COMPARISONS.includes(name))) {
+    if (
+      type &&
+      !isInLine(sym(name)) &&
+      operands.every((each) => each.type === type) &&
+      (computes || COMPARISONS.includes(name))
+    ) {
       known = computes ? [...known, { type, literal: false }] : [];
       return inPlaceOf(instruction, form('CALL', sym(`_${type}_${name}`), operands.length));
     }

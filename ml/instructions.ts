@@ -2,6 +2,7 @@
 // COMPILE writes the `source` and `both` instructions; resolving scopes turns the first kind into the
 // `resolved` kind. Variables are not counted as being on the stack.
 
+import type { Extensions } from '../rewrite/table.js';
 import { headOf, nth } from '../sexpr/list.js';
 import { Pair, type Position, Sym, type Value } from '../sexpr/value.js';
 
@@ -110,7 +111,7 @@ export class Routine extends Sym {
   /** The names of the variables that it and the functions around it declare, for messages. */
   declared: string[] = [];
   /** Its LISP, and the variables that a closure of it holds: what a saved session needs to make it again. */
-  source?: { readonly parameters: Value; readonly body: Value };
+  source?: Body & { readonly parameters: Value; readonly at: Position };
   captured: readonly Variable[] = [];
   /** The same variables as a program declares them: (PRIVATE X), (INTEGER I). */
   declarations: readonly Value[] = [];
@@ -126,8 +127,13 @@ export class Routine extends Sym {
   }
 }
 
-/** The LISP body that each LAMBDA instruction was compiled from. */
-export const BODIES: WeakMap<Pair, Value> = new WeakMap();
+export interface Body {
+  readonly body: Value;
+  readonly extensions: Extensions;
+}
+
+/** The LISP that each LAMBDA instruction was compiled from. */
+export const BODIES: WeakMap<Pair, Body> = new WeakMap();
 
 /** What ML needs to know of the functions and variables around a piece of code. */
 export interface Environment {

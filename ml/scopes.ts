@@ -327,7 +327,7 @@ class Resolver {
       this.frame ? undefined : this.self,
     );
     const body = BODIES.get(this.source);
-    if (body !== undefined) routine.source = { parameters, body };
+    if (body !== undefined) routine.source = { ...body, parameters, at: routine.at };
     const frame: Frame = {
       routine,
       parent: this.frame,

@@ -6,7 +6,7 @@ import { Fault } from '../sexpr/fault.js';
 import { equal, formOf, headOf, itemsOf, list, listOf, nth } from '../sexpr/list.js';
 import { BRIEF, show } from '../sexpr/print.js';
 import { Pair, type Position, type Sym, sym, type Value } from '../sexpr/value.js';
-import { bySpecificity, firstRank, placesOf, Rank, type Trial } from './order.js';
+import { areDisjoint, bySpecificity, firstRank, placesOf, Rank, type Trial } from './order.js';
 import type { Callee, Registry } from './registry.js';
 import { type Call, inverseOf, type Rule } from './rule.js';
 import type { TokenType } from './steps.js';
@@ -69,13 +69,18 @@ export class Analysis {
     return [table, ...reached.filter((other) => other !== table && this.leftCorners(other).has(table))];
   }
 
-  /** For each member of a circle, the views that can extend what it matched: before it is given out, and afterwards. */
+  /**
+   * For each member of a circle, the views that can extend what it matched: before it is given out, and afterwards.
+   * MLISP groups only to the left, or a syntax error would be met with every other grouping.
+   */
   continuations(circle: Circle, matched: Table, part: Part = 'whole'): [early: View[], late: View[]] {
     const views = (kind: string): View[] =>
       circle
         .map((table) => table.view(`after ${matched.name.name}${kind}`))
         .filter((view) => this.rulesOf(view).length > 0);
-    return part === 'operand' && matched === circle[0] ? [views(OTHERS), views(INFIXES)] : [views(''), []];
+    return part === 'operand' && matched === circle[0]
+      ? [views(OTHERS), matched.builtIn ? [] : views(INFIXES)]
+      : [views(''), []];
   }
 
   /** The left-recursive tables that a view is grown with, if it is. */
@@ -129,7 +134,7 @@ export class Analysis {
       // A left-recursive rule is as general as the table's other rules, so it starts from the lowest rank.
       this.ranks.set(table, Rank.literal);
       let rank: number = Rank.literal;
-      for (const inner of this.registry.rulesOf(table)) {
+      for (const inner of table.rules) {
         rank = Math.max(
           rank,
           firstRank(inner.dec, new Set(), (first) => this.rankOf(first, inner)),
@@ -186,7 +191,14 @@ export class Analysis {
     const sorted: Rule[] = [];
     for (const rule of rules) {
       const place = sorted.findIndex((earlier) => overtakes(rule, earlier));
-      sorted.splice(place < 0 ? sorted.length : place, 0, rule);
+      const passed: Rule[] = [];
+      // A rule that can never compete with those that are passed need not be passed with them.
+      for (const other of place < 0 ? [] : sorted.splice(place)) {
+        const stays =
+          passed.length > 0 && passed.every((each) => areDisjoint(each.dec, other.dec)) && !overtakes(rule, other);
+        (stays ? sorted : passed).push(other);
+      }
+      sorted.push(rule, ...passed);
     }
     // A contest still decides among its own rules if the ordering left them together and as they were.
     const result: Trial[] = [];

@@ -4,9 +4,9 @@
 import { Fault } from '../sexpr/fault.js';
 import { headOf, itemsOf } from '../sexpr/list.js';
 import { BRIEF, show } from '../sexpr/print.js';
-import { type Maker, Pair, type Position, Sym, type Value } from '../sexpr/value.js';
+import { type Maker, Pair, type Position, Sym, sym, type Value } from '../sexpr/value.js';
 import { allItems, decodeRule, type Expression, type Rule } from './rule.js';
-import { MODES, type Primitive, Table } from './table.js';
+import { type Extensions, MODES, type Primitive, Table } from './table.js';
 
 /** The functions of the object machine, as the host's tables reach them. */
 export interface Program {
@@ -30,6 +30,9 @@ export interface Declaration {
   readonly rules: readonly Rule[];
   readonly at: Position;
 }
+
+const CODE_TABLES: readonly Sym[] = ['COMPILE', 'ML', 'PEEPHOLE', 'LAP'].map(sym);
+const NO_EXTENSIONS: Extensions = new Map();
 
 export class Registry {
   readonly builtIn: Map<Sym, Table> = new Map();
@@ -132,6 +135,25 @@ export class Registry {
     }
   }
 
+  /** What the program has added so far to the tables that turn LISP into code. */
+  extensions(): Extensions {
+    const extended = this.codeTables().filter((table) => table.extended);
+    return extended.length === 0 ? NO_EXTENSIONS : new Map(extended.map((table) => [table, table.rules]));
+  }
+
+  /** Runs `body` with those tables as they were. */
+  under<T>(extensions: Extensions, body: () => T): T {
+    const changed = this.codeTables().filter(
+      (table) => extensions.get(table) !== (table.extended ? table.rules : undefined),
+    );
+    if (changed.length === 0) return body();
+    return this.scoped(() => {
+      for (const table of changed)
+        this.setRules(table, extensions.get(table) ?? table.rules.filter(({ maker }) => maker.builtIn), true);
+      return body();
+    });
+  }
+
   get inScope(): boolean {
     return this.scopes > 0;
   }
@@ -154,6 +176,10 @@ export class Registry {
     }
     this.consulters.delete(name);
     for (const listener of this.listeners) listener(name);
+  }
+
+  private codeTables(): Table[] {
+    return CODE_TABLES.flatMap((name) => this.builtIn.get(name) ?? []);
   }
 
   private revise(name: Sym, undo: () => void): void {

@@ -85,7 +85,9 @@ export function decodeRule(encoded: Value, maker: Maker, declaration: number): R
 
 /** The same rule from right to left. */
 export function inverseOf(rule: Rule): Rule {
-  return { ...rule, dec: rule.rec, rec: rule.dec };
+  // The only side-condition that such a rule can have is its block's guard, which stays in the DEC.
+  const guard = rule.dec.filter(({ kind }) => kind === 'condition');
+  return { ...rule, dec: [...guard, ...rule.rec], rec: rule.dec.slice(guard.length) };
 }
 
 /** The items directly inside an item. */

@@ -74,11 +74,16 @@ export class View {
 
 export const MODES: readonly Mode[] = ['committed', 'stream', 'prefix', 'first'];
 
+/** The rules of the compiler's extended tables at some moment. Code that is compiled late, or again, is compiled under them. */
+export type Extensions = ReadonlyMap<Table, readonly Rule[]>;
+
 export class Table {
   readonly whole: View = new View(this, 'whole');
   readonly views: Map<Part, View> = new Map([['whole', this.whole]]);
   /** Whether a program has changed this built-in table. */
   extended = false;
+  /** For a program's table: those that held where it was last declared or extended. */
+  extensions?: Extensions;
 
   constructor(
     readonly name: Sym,

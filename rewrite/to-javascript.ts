@@ -233,11 +233,11 @@ class Generator {
     return `const ${start}=s${step.from};for(const [${[step.rest, ...step.results].map((slot) => `s${slot}`)}] of ${rounds}){${inner}}`;
   }
 
-  private contest({ search, entrants }: Contest): string {
+  private contest({ search, bestFirst, entrants }: Contest): string {
     const arms = entrants.map(({ saved, finish }, i) => {
       return `case ${i}:{const [,,${saved.map((slot) => `s${slot}`)}]=offer;${this.nodes(finish, false)}}break;`;
     });
-    return `const pool=[];${this.nodes(search, false)}for(const offer of H.ranked(pool))switch(offer[1]){${arms.join('')}}`;
+    return `const pool=[];${this.nodes([...search, ...bestFirst.flat()], false)}for(const offer of H.ranked(pool))switch(offer[1]){${arms.join('')}}`;
   }
 
   private key({ ranks, lengths }: Key, entrant: number): string {

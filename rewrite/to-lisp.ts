@@ -56,6 +56,7 @@ export class LispMatcher {
   readonly variables: Set<Sym> = new Set();
   private readonly lazySlots: Set<Slot> = new Set();
   private names = 0;
+  private afterOffer: Value[] = [];
 
   constructor(
     private readonly analysis: Analysis,
@@ -86,7 +87,7 @@ export class LispMatcher {
         return this.contest(node, situation);
       case 'offer': {
         const saved = formOf('_LIST', [node.entrant, ...node.saved.map(slotName)]);
-        return [form('_OFFER', pool as Sym, keyOf(node.key, node.entrant), saved)];
+        return [form('_OFFER', pool as Sym, keyOf(node.key, node.entrant), saved), ...this.afterOffer];
       }
       default: {
         const leave = form('RETURN', placed(this.calling.result(node.path), node.path.rule.maker.at));
@@ -293,10 +294,13 @@ export class LispMatcher {
     ];
   }
 
-  private contest({ search, entrants }: Contest, situation: Situation): Value[] {
+  private contest({ search, bestFirst, entrants }: Contest, situation: Situation): Value[] {
     const [pool, batch, offer] = [this.variable('_POOL'), this.variable('_BEST'), this.variable('_OFFER')];
     const [again, next] = [this.label('_SEARCH'), this.label('_NEXT')];
-    const offers = this.nodes(search, { last: false }, pool);
+    const offers = [
+      ...this.nodes(search, { last: false }, pool),
+      ...bestFirst.map((nodes) => this.searchAlone(nodes, pool)),
+    ];
     const arms = entrants.map(({ saved, finish }, i) => {
       const restore = saved.map((slot) => set(this.slot(slot), form('_CAR', set(offer, form('_CDR', offer)))));
       return listOf([i, ...restore, ...this.nodes(finish, more(situation))]);
@@ -314,6 +318,15 @@ export class LispMatcher {
         when(set(pool, form('_POOL_AFTER', pool)), form('GO', again)),
       ]),
     ];
+  }
+
+  /** A committed call needs only the first match of such a search. */
+  private searchAlone(nodes: readonly Node[], pool: Sym): Value {
+    const done = this.label('_OFFERED');
+    this.afterOffer = this.calling.commits ? [form('GO', done)] : [];
+    const statements = this.nodes(nodes, { last: false }, pool);
+    this.afterOffer = [];
+    return formOf('_TAGBODY', [...statements, done]);
   }
 
   /** A variable that holds the cell at a position, and the test that makes it so. */

@@ -3,7 +3,7 @@
 // share them, and steps that exclude one another become one switch.
 
 import type { Value } from '../sexpr/value.js';
-import { type Place, Rank, type Trial } from './order.js';
+import { type Place, Rank, searchesInOrder, type Trial } from './order.js';
 import type { Call, Item, Rule } from './rule.js';
 import { type Binding, type Path, pathOf, type Shape, type Slot, type Step, slotsOf } from './steps.js';
 
@@ -30,12 +30,14 @@ export interface Switch {
 }
 
 /**
- * `search` offers every match of every entrant. They are then taken in order of their keys: the slots
+ * The searches offer every match of every entrant. They are then taken in order of their keys: the slots
  * in `saved` are put back, and the entrant's `finish` runs its side-conditions and its REC.
  */
 export interface Contest {
   readonly kind: 'contest';
   readonly search: Node[];
+  /** The searches of entrants that have very many matches, find the best first, and refuse none. */
+  readonly bestFirst: Node[][];
   readonly entrants: { readonly saved: readonly Slot[]; readonly finish: Node[] }[];
 }
 
@@ -123,7 +125,7 @@ function sameBinding(a: Binding | undefined, b: Binding | undefined): boolean {
 }
 
 function contest(rules: readonly Rule[], factoring: Factoring): Contest {
-  const node: Contest = { kind: 'contest', search: [], entrants: [] };
+  const node: Contest = { kind: 'contest', search: [], bestFirst: [], entrants: [] };
   // Where every entrant reads the same items, lists end at the same place and trailing fresh items say nothing.
   const counted = rules.some((rule) => factoring.placesOf(rule).some((place) => place.opaque));
   for (const rule of rules) {
@@ -138,7 +140,11 @@ function contest(rules: readonly Rule[], factoring: Factoring): Contest {
     const saved = [...new Set(needed)].filter((slot) => slot >= (factoring.arity ?? 1));
     const key = keyOf(path, factoring.placesOf(rule), counted, factoring.prefix);
     const searched = path.steps.filter((step) => !deferred.includes(step));
-    graft(node.search, searched, factoring, true).push({ kind: 'offer', entrant: node.entrants.length, key, saved });
+    const offer: Node = { kind: 'offer', entrant: node.entrants.length, key, saved };
+    const isPlain = runsCode < 0 && deferred.length === 0 && searched.filter(({ op }) => op === 'scan').length > 1;
+    if (isPlain && searchesInOrder(factoring.placesOf(rule), factoring.prefix))
+      node.bestFirst.push(chain(searched, [offer]));
+    else graft(node.search, searched, factoring, true).push(offer);
     node.entrants.push({ saved, finish: chain(deferred, [{ kind: 'match', path }]) });
   }
   return node;

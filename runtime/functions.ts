@@ -234,6 +234,7 @@ export class Functions {
       body,
       at: 0,
       role: 'anonymous',
+      extensions: this.system.registry.own.get(deferred.name)?.extensions,
     });
     for (const name of analysis.consulted)
       this.consulters.set(name, (this.consulters.get(name) ?? new Set()).add(deferred));
@@ -268,14 +269,19 @@ export class Functions {
   private recompileUsers(name: Sym): void {
     for (const deferred of this.deferred.values()) this.discard(deferred);
     for (const [user, definition] of [...this.defined]) {
-      const { source, kind } = definition;
-      if (source === undefined || definition.waiting || user === name || kind === 'macro') continue;
+      const source = definition.source ?? sourceOf(user, definition);
+      if (source === undefined || definition.waiting || user === name || definition.kind === 'macro') continue;
       definition.mentions ??= symbolsIn(source.body);
       if (!definition.mentions.has(name)) continue;
       const code = this.system.load(source);
       this.define(user, { ...definition, value: code.cell, code });
     }
   }
+}
+
+/** A function that a statement has defined can be compiled again too, unless it is a closure. */
+function sourceOf(name: Sym, { code, untraced }: Definition): Lambda | undefined {
+  return code?.source && untraced === undefined ? { ...code.source, name, role: 'anonymous' } : undefined;
 }
 
 /** Built-in forms that look like calls, and that a program may take the names of. */

@@ -24,6 +24,7 @@ export interface Loaded {
   readonly positions: Int32Array;
   readonly sites: readonly Site[];
   readonly declared: readonly string[];
+  readonly source: Routine['source'];
 }
 
 export interface Site {
@@ -178,6 +179,7 @@ export class Loader {
       size: assembly.size,
       positions,
       declared: routine.declared,
+      source: routine.source,
       sites: sitesIn(assembly.lines, entry),
     };
     this.loaded.set(cell, loaded);

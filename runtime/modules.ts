@@ -57,7 +57,15 @@ export class Modules {
     const [, name, parameters, ...body] = itemsOf(form);
     if (headOf(form) !== 'DE' || !(parameters === NIL || parameters instanceof Pair)) return false;
     if (itemsOf(parameters).some((parameter) => headOf(parameter) === 'REST')) return false;
-    const source: Lambda = { name: name as Sym, parameters, body: listOf(body, NIL, at), at, role: 'definition' };
+    const extensions = this.system.registry.extensions();
+    const source: Lambda = {
+      name: name as Sym,
+      parameters,
+      body: listOf(body, NIL, at),
+      at,
+      role: 'definition',
+      extensions,
+    };
     const arity = itemsOf(parameters).length;
     this.system.functions.define(source.name, { kind: 'function', value: 0, arity, source, waiting: true });
     return true;

@@ -119,6 +119,7 @@ export class Names implements Definitions, Target {
   }
 
   remember(form: Value): number {
+    this.system.tables.noteWritten(form);
     return this.remembered.push(form) - 1;
   }
 

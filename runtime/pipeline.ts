@@ -144,7 +144,8 @@ export class Pipeline {
       throw new Fault(`a ${kind.toUpperCase()} takes one argument, which is a list of forms`, at);
     }
     this.system.functions.claim(name, kind, at);
-    return { name, parameters, body: (((form as Pair).cdr as Pair).cdr as Pair).cdr, at, role: 'definition' };
+    const body = (((form as Pair).cdr as Pair).cdr as Pair).cdr;
+    return { name, parameters, body, at, role: 'definition', extensions: this.system.registry.extensions() };
   }
 
   private declaration({ form, at }: Statement): number {

@@ -5,7 +5,7 @@ import { APPEARANCE, SPECIFICITY } from '../rewrite/analysis.js';
 import type { Declaration } from '../rewrite/registry.js';
 import { allItems, type Expression, type Item, type Rule } from '../rewrite/rule.js';
 import { shadowedRules } from '../rewrite/shadowing.js';
-import { Table } from '../rewrite/table.js';
+import { type Extensions, Table } from '../rewrite/table.js';
 import { Fault } from '../sexpr/fault.js';
 import { equal, form, formOf, headOf, itemsOf, list, listOf, quoted } from '../sexpr/list.js';
 import { BRIEF, show } from '../sexpr/print.js';
@@ -21,11 +21,23 @@ export class Tables {
   private readonly expressions: WeakMap<Expression, Loaded> = new WeakMap();
   /** A block's declaration is seen by several passes, and must be the same rules for each. */
   private readonly decoded: WeakMap<object, Declaration> = new WeakMap();
+  private readonly written: WeakMap<object, Extensions> = new WeakMap();
   private readonly heldBack: Map<Sym, Fault[]> = new Map();
 
   constructor(private readonly system: System) {}
 
   declare(form: Value): Table {
+    const table = this.declared(form);
+    if (!table.builtIn) table.extensions = this.written.get(form as object) ?? table.extensions;
+    return table;
+  }
+
+  /** Notes a declaration that is compiled now, and is carried out when the program comes to it. */
+  noteWritten(form: Value): void {
+    this.written.set(form as object, this.system.registry.extensions());
+  }
+
+  private declared(form: Value): Table {
     const { registry, functions } = this.system;
     const { name, order, rules, at } = registry.decode(form);
     if (order === undefined) {
@@ -108,12 +120,18 @@ export class Tables {
     const local = new Set<Value>();
     const rewritten = statements.flatMap((statement) => {
       if (headOf(statement) !== 'RULES' && headOf(statement) !== 'RULES_ALSO') return [statement];
-      const { name, order } = this.decode(statement);
+      const { name, order, at } = this.decode(statement);
       const held = form('_EXTEND', statement);
       if (order !== undefined) local.add(name);
       if (order !== undefined) return [held, statement];
       const table = this.system.registry.resolve(name, false);
+      if (table === this.system.registry.builtIn.get(SPECIFICITY))
+        throw new Fault(
+          'SPECIFICITY can be extended only at the top level, since a table has one order wherever it is called',
+          at,
+        );
       if (table instanceof Table && table.builtIn && !local.has(name)) return [held];
+      if (this.system.library.family(name).length > 0) this.system.functions.claim(name, 'function', at);
       const flag = new Sym(`_EXTENDING_${name.name}`);
       flags.push(form('PUBLIC', flag));
       const closures = this.guard(name, flag, this.system.registry.decode(statement).rules);
@@ -185,12 +203,14 @@ export class Tables {
     const { registry, functions } = this.system;
     const wasTable = registry.own.has(name);
     const table = registry.define(name, order, rules);
+    table.extensions = registry.extensions();
     functions.define(name, undefined, wasTable);
     return table;
   }
 
   private setRules(table: Table, rules: readonly Rule[]): void {
     if (table.builtIn) this.prepare(rules.filter((rule) => !rule.maker.builtIn));
+    else table.extensions = this.system.registry.extensions();
     this.system.registry.setRules(table, rules);
   }
 

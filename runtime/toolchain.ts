@@ -54,7 +54,9 @@ export class Toolchain {
   }
 
   compile(lambda: Lambda): Compiled {
-    const compile = (): Compiled => this.generate(this.translate(lambda));
+    const { registry } = this.engine;
+    const compile = (): Compiled =>
+      registry.under(lambda.extensions ?? registry.extensions(), () => this.generate(this.translate(lambda)));
     return this.engine.watcher?.ignoring(compile) ?? compile();
   }
 }

@@ -32,8 +32,10 @@ function bySpecificity(first: Candidate, second: Candidate, analysis: Analysis):
     return a.rank < b.rank ? `${describe(a)} is more specific than ${describe(b)}` : undefined;
   }
   const hasSegment = ({ dec }: Rule): boolean => allItems(dec).some(({ kind }) => kind === 'segment');
+  const moreTests = testsIn(first.rule) - testsIn(second.rule);
+  const overrides = second.rule.maker.builtIn && !first.rule.maker.builtIn;
   const ties: [number, string][] = [
-    [testsIn(first.rule) - testsIn(second.rule), 'it has more side-conditions and replacements'],
+    [overrides ? Math.max(moreTests, 0) : moreTests, 'it has more side-conditions and replacements'],
     [Number(hasSegment(second.rule)) - Number(hasSegment(first.rule)), 'it has no segment'],
     [first.rule.declaration - second.rule.declaration, 'it was declared later'],
     [1, 'it is written first'],

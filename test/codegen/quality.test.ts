@@ -24,6 +24,12 @@ test('a literal is found as quickly among 500 rules as among 50', () => {
   expect(lookUpAmong(500)).toBeLessThan(1.5 * lookUpAmong(50));
 });
 
+test('a call does not rank all the matches of a rule that finds its best one first', () => {
+  const session = new Session({ maxInstructions: 200_000 });
+  const table = 'RULES OF D = (... A ... B ... C ...) → 1, (... X ...) → 2;';
+  expect(session.evaluate(`${table} D(FOR NEW I ← 1 TO 700 COLLECT '(A B C));`)).toBe(1);
+});
+
 test.each(JOBS)('the benchmark job $name gives its result', ({ name, result }) => {
   expect(printed(`${sourceOf(name)} PRINT JOB();`)).toBe(String(result));
 });
