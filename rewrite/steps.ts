@@ -155,7 +155,7 @@ class Lowering {
         this.single(item.kind === 'call' ? items[++i] : item, slot);
         position = next.rest;
       } else if (item.kind === 'segment') {
-        const trailing = ending === 'open' && items.slice(i + 1).every((later) => this.isFresh(later));
+        const trailing = ending === 'open' && this.areFresh(items.slice(i + 1));
         position = this.segment(item, item.name, position, trailing && this.shape.longestFirst);
       } else position = this.compound(item, position, start);
     }
@@ -262,8 +262,13 @@ class Lowering {
     return part;
   }
 
-  private isFresh(item: Item): boolean {
-    return item.kind === 'condition' || ('name' in item && item.kind !== 'call' && !this.bindings.has(item.name));
+  /** Whether these are only side-conditions, and variables that each occur for the first time. */
+  private areFresh(items: readonly Item[]): boolean {
+    const others = items.filter(({ kind }) => kind !== 'condition');
+    const names = others.flatMap((item) =>
+      'name' in item && item.kind !== 'call' && !this.bindings.has(item.name) ? item.name : [],
+    );
+    return new Set(names).size === others.length;
   }
 
   private bind(name: Sym, kind: 'item' | 'list' | 'reversed'): Slot {
