@@ -1,7 +1,7 @@
 // Standard input for a running program, read synchronously and only when the program asks.
 
 import { readSync } from 'node:fs';
-import { isatty } from 'node:tty';
+import { createRequire } from 'node:module';
 import { INTERRUPTED, Interruption } from '../runtime/runner.js';
 import { catchInterrupts, interrupted } from './interrupt.js';
 
@@ -20,7 +20,7 @@ export function standardInput(): StandardInput {
   let decoder: InstanceType<typeof TextDecoder> | undefined;
   let ended = false;
   const more = (): string | undefined => {
-    if (decoder === undefined && isatty(0)) catchInterrupts();
+    if (decoder === undefined && isTerminal()) catchInterrupts();
     decoder ??= new TextDecoder();
     while (!ended) {
       const bytes = readSome();
@@ -34,6 +34,11 @@ export function standardInput(): StandardInput {
     ended = false;
   };
   return Object.assign(more, { reopen });
+}
+
+/** Loading this module takes ten milliseconds, which a program that reads nothing should not pay. */
+function isTerminal(): boolean {
+  return createRequire(process.execPath)('node:tty').isatty(0);
 }
 
 /** An input that is closed or cannot be read is an empty one. */
