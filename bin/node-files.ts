@@ -5,15 +5,18 @@ import {
   chmodSync,
   constants,
   existsSync,
+  fstatSync,
   readFileSync,
   realpathSync,
   renameSync,
   rmSync,
+  type Stats,
   statSync,
   writeFileSync,
 } from 'node:fs';
 import { dirname, isAbsolute, join, normalize, resolve } from 'node:path';
 import type { FileSystem } from '../runtime/index.js';
+import { write } from './terminal.js';
 
 const REASONS: Readonly<Record<string, string>> = {
   ENOENT: 'there is no such file or folder',
@@ -36,9 +39,11 @@ export const nodeFiles: FileSystem = {
   write: (path, bytes) => explained(() => replace(path, bytes)),
 };
 
-/** Whole or not at all. The file keeps its permissions and the links to it; a device or a pipe is simply written to. */
+/** Whole or not at all. The file keeps its permissions and the links to it; a device, a pipe or standard output is simply written to. */
 function replace(path: string, bytes: Uint8Array): void {
   const former = statSync(path, { throwIfNoEntry: false });
+  const stream = ([1, 2] as const).find((descriptor) => former !== undefined && isOpenAs(descriptor, former));
+  if (stream !== undefined) return write(stream, bytes);
   if (former !== undefined && !former.isFile()) return writeFileSync(path, bytes);
   if (former !== undefined) accessSync(path, constants.W_OK);
   const target = former === undefined ? path : realpathSync(path);
@@ -50,6 +55,11 @@ function replace(path: string, bytes: Uint8Array): void {
   } finally {
     rmSync(partial, { force: true });
   }
+}
+
+function isOpenAs(descriptor: number, file: Stats): boolean {
+  const { dev, ino } = fstatSync(descriptor);
+  return ino !== 0 && ino === file.ino && dev === file.dev;
 }
 
 export function isSameFile(a: string, b: string): boolean {

@@ -5,8 +5,8 @@ import { writeSync } from 'node:fs';
 /** Thrown when whoever was reading the output has gone. */
 export class ClosedPipe extends Error {}
 
-export function write(descriptor: 1 | 2, text: string): void {
-  const bytes = Buffer.from(text);
+export function write(descriptor: 1 | 2, text: string | Uint8Array): void {
+  const bytes = typeof text === 'string' ? Buffer.from(text) : text;
   for (let done = 0; done < bytes.length; ) {
     try {
       done += writeSync(descriptor, bytes, done);

@@ -11,10 +11,12 @@ import { NIL, type Pair, Sym, type Value } from '../sexpr/value.js';
 import { type Block, call, constant, type Frame, fetch, unbinding } from './bindings.js';
 
 const blocksOf = ({ scopes }: Frame): Block[] => scopes.filter((scope) => 'tags' in scope);
+const blocksAround = (frame?: Frame): Block[] => (frame ? [...blocksOf(frame), ...blocksAround(frame.parent)] : []);
 
 export function going(instruction: Pair, frame: Frame): Pair[] {
   const tag = nth(instruction, 1);
-  if (frame.exits !== undefined && !blocksOf(frame).some(({ tags }) => tags.has(tag)))
+  const hasTag = ({ tags }: Block): boolean => tags.has(tag);
+  if (frame.exits !== undefined && !blocksOf(frame).some(hasTag) && blocksAround(frame).some(hasTag))
     return [constant(NIL), ...passingOn(instruction, frame, frame.exits)];
   const block = blockWith(tag, frame, instruction);
   return [...leaving(block, frame), form('RESET', block.mark), form('JUMP', block.tags.get(tag) as Sym)];
@@ -33,9 +35,8 @@ export function blockWith(tag: Value, frame: Frame, instruction: Pair): Block {
   const block = blocksOf(frame).findLast(has);
   if (block !== undefined) return block;
   const fault = (message: string): Fault => new Fault(message, instruction.at).madeBy(instruction.by);
-  for (let outer = frame.parent; outer !== undefined; outer = outer.parent)
-    if (blocksOf(outer).some(has)) throw fault(`GO cannot leave a function, as it would to reach ${show(tag)}`);
-  const labels = blocksOf(frame).flatMap(({ tags }) => [...tags.keys()].map((label) => show(label)));
+  if (blocksAround(frame).some(has)) throw fault(`GO cannot leave a function, as it would to reach ${show(tag)}`);
+  const labels = blocksAround(frame).flatMap(({ tags }) => [...tags.keys()].map((label) => show(label)));
   throw fault(
     `there is no label ${show(tag, BRIEF)} in the blocks around this GO${didYouMean(show(tag, BRIEF), labels)}`,
   );

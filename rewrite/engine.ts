@@ -215,7 +215,7 @@ export class Engine {
   /** The value of `[e]` in a program's rule. */
   value(expression: Expression, args: Value[], at: Position, maker: Maker): Value {
     try {
-      return this.registry.program.evaluate(expression, args);
+      return this.registry.program.evaluate(expression, args, maker);
     } catch (error) {
       if (error instanceof Fault && at !== 0)
         error.notes.push({ message: `while ${maker.table} was applied here`, at });

@@ -2,10 +2,9 @@
 // on the input. Most tables do not need that: this pass sorts the rules by their ranks, left to right,
 // and leaves to run time only those groups (contests) whose matches really can interleave.
 
-import { equal } from '../sexpr/list.js';
-import { show } from '../sexpr/print.js';
 import type { Sym, Value } from '../sexpr/value.js';
-import { allItems, type Call, type Item, partsOf, type Rule } from './rule.js';
+import { allItems, type Call, type Item, type Rule } from './rule.js';
+import { withOverrides } from './shapes.js';
 
 export const Rank = { literal: 1, bound: 2, fresh: 3, end: 4 } as const;
 
@@ -94,51 +93,11 @@ export function testsIn({ dec, guarded }: Rule): number {
   return tests.length - Number(guarded === true);
 }
 
-/** Whether literals at one place show that no input matches both. */
-export function areDisjoint(a: readonly Item[], b: readonly Item[]): boolean {
-  const isPlain = (item?: Item): boolean =>
-    item?.kind === 'literal' || item?.kind === 'list' || item?.kind === 'variable';
-  for (let i = 0; isPlain(a[i]) && isPlain(b[i]); i++) {
-    const [x, y] = [a[i], b[i]];
-    if (x.kind === 'variable' || y.kind === 'variable') continue;
-    if (x.kind === 'list' && y.kind === 'list' ? areDisjoint(x.items, y.items) : !isSameLiteral(x, y)) return true;
-  }
-  return false;
-}
-
-function isSameLiteral(x: Item, y: Item): boolean {
-  return x.kind === 'literal' && y.kind === 'literal' && equal(x.value, y.value);
-}
-
-/** A DEC without its side-conditions and the names of its variables. */
-function shapeOf(items: readonly Item[]): string {
-  const shape = (item: Item): string =>
-    item.kind === 'literal'
-      ? show(item.value)
-      : `${item.kind === 'call' ? item.name.name : ''}:${item.kind}(${shapeOf(partsOf(item))})`;
-  return items
-    .filter(({ kind }) => kind !== 'condition')
-    .map(shape)
-    .join(' ');
-}
-
-/** The compiler's side-conditions are its own affair: a program's rule with the same DEC counts as having them too. */
-function inheritedTests(rules: readonly Rule[]): (rule: Rule) => number {
-  if (rules.every(({ maker }) => maker.builtIn === rules[0].maker.builtIn)) return () => 0;
-  const most = new Map<string, number>();
-  for (const { dec } of rules.filter(({ maker }) => maker.builtIn)) {
-    const conditions = allItems(dec).filter(({ kind }) => kind === 'condition').length;
-    most.set(shapeOf(dec), Math.max(conditions, most.get(shapeOf(dec)) ?? 0));
-  }
-  return ({ maker, dec }) => (maker.builtIn ? 0 : (most.get(shapeOf(dec)) ?? 0));
-}
-
 /** The rules in the order that settles equal ranks. */
 export function inTieOrder(rules: readonly Rule[]): Rule[] {
-  const inherited = inheritedTests(rules);
   const keyed = rules.map((rule) => {
     const segments = Number(allItems(rule.dec).some((item) => item.kind === 'segment'));
-    return { rule, tests: testsIn(rule) + inherited(rule), segments };
+    return { rule, tests: testsIn(rule), segments };
   });
   keyed.sort((a, b) => b.tests - a.tests || a.segments - b.segments || b.rule.declaration - a.rule.declaration);
   return keyed.map(({ rule }) => rule);
@@ -175,7 +134,9 @@ function split({ threads, inStep }: Group, prefix: boolean): (Group | Trial)[] {
   if (going.length > 0 && going.length < threads.length)
     return [going, threads.filter((thread) => !going.includes(thread))].map((part) => ({ threads: part, inStep }));
   if (threads.length <= 1 || going.length === 0) {
-    return threads.map(({ rule, places }) => (searchesInOrder(places, prefix) ? { rule } : { contest: [rule] }));
+    return withOverrides(threads).map(({ rule, places }) =>
+      searchesInOrder(places, prefix) ? { rule } : { contest: [rule] },
+    );
   }
   if (threads.some((thread) => here(thread).segment !== undefined)) return splitAtSegment({ threads, inStep }, prefix);
   const groups: Group[] = [];

@@ -17,7 +17,7 @@ export interface Program {
   /** How many arguments a function takes at least, the program's or a built-in one. */
   arityOf(name: Sym): number | undefined;
   apply(name: Sym, args: readonly Value[], at: Position): Value;
-  evaluate(expression: Expression, args: readonly Value[]): Value;
+  evaluate(expression: Expression, args: readonly Value[], maker: Maker): Value;
 }
 
 /** A symbol stands for a function of the object machine. */

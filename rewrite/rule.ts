@@ -62,6 +62,8 @@ export interface Rule {
   readonly fixed?: ReadonlySet<Sym>;
   /** It belongs to a block, and its DEC starts with a condition that asks whether the block is running. */
   readonly guarded?: boolean;
+  /** It holds for the compiler only to the end of its block. */
+  readonly inBlock?: boolean;
 }
 
 export function decodeRule(encoded: Value, maker: Maker, declaration: number): Rule {
@@ -105,6 +107,10 @@ export function allItems(items: readonly Item[], found: Item[] = []): Item[] {
     allItems(partsOf(item), found);
   }
   return found;
+}
+
+export function itemsWithMakers(rules: readonly Rule[]): [Item, Maker][] {
+  return rules.flatMap(({ dec, rec, maker }) => allItems([...dec, ...rec]).map((item): [Item, Maker] => [item, maker]));
 }
 
 export class Decoder {

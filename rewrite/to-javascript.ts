@@ -84,9 +84,12 @@ class Generator {
 
   private matcher(): string {
     const prefix = this.mode === 'prefix' || this.mode === 'first';
-    // The compiler's grammar has a rule of its own for what is already translated, so that qualifiers can follow it.
+    // MLISP has a rule of its own for what is already translated, so that qualifiers can follow it.
     const { part, table } = this.view;
-    const accepts = this.mode === 'prefix' && (part === 'whole' || part === 'seeds') && !table.builtIn;
+    const accepts =
+      this.mode === 'prefix' &&
+      (part === 'whole' || part === 'seeds') &&
+      !(table.builtIn && table.name.name === 'MLISP');
     const name = this.constants.refer(this.view.table.name);
     const mark = `const c=cellAt(s0);if(c!==null&&c.car instanceof Marked&&c.car.table===${name})return H.unmarked(c);`;
     const body = `${accepts ? mark : ''}${this.nodes(this.analysis.treeOf(this.view, prefix), true)}return null`;

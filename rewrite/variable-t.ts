@@ -1,7 +1,7 @@
 // In `(:H ::T) [T] → …` the T between the brackets is the rule's variable, but the T that an IF there is translated
 // with is still the constant. So the variable gets another name wherever the rule's own text has it.
 
-import { cellAt, headOf, itemsOf } from '../sexpr/list.js';
+import { cellAt, headOf, itemsOf, nth } from '../sexpr/list.js';
 import { Pair, type Position, type Sym, sym, T, type Value } from '../sexpr/value.js';
 
 const RENAMED: Sym = sym('_T');
@@ -18,11 +18,14 @@ export function withVariableT(rule: Value, first: Pair, end: Position): Value {
   if (written.size === 0) return rule;
   const parts = partsOf(rule as Pair);
   const isVariable = (part: Pair): boolean => VARIABLES.includes(headOf(part)) && itemsOf(part).at(-1) === T;
-  if (!parts.some(isVariable) || !parts.some((part) => headOf(part) === 'IF' || headOf(part) === 'VALUE')) return rule;
+  const isExpression = (part: Pair): boolean => headOf(part) === 'IF' || headOf(part) === 'VALUE';
+  const dec = nth(rule, 1);
+  const bound = Math.min(...(dec instanceof Pair ? partsOf(dec) : []).filter(isVariable).map(({ at }) => at));
+  if (!parts.some((part) => isExpression(part) && part.at > bound)) return rule;
   for (const part of parts) {
-    const isWhole = headOf(part) === 'IF' || headOf(part) === 'VALUE' || isVariable(part);
+    const isWhole = (isExpression(part) || isVariable(part)) && part.at >= bound;
     for (let cell: Value = part; cell instanceof Pair; cell = cell.cdr)
-      if (cell.car === T && (isWhole || written.has(cell.at))) cell.car = RENAMED;
+      if (cell.car === T && (isWhole || (written.has(cell.at) && cell.at > bound))) cell.car = RENAMED;
   }
   return rule;
 }

@@ -5,10 +5,10 @@ import { isInSExpressions } from '../compiler/lisp-files.js';
 import type { Progress, Statement } from '../compiler/parser.js';
 import { operandOf, VARIADIC } from '../ml/instructions.js';
 import type { Code } from '../pdp10/codegen/generator.js';
-import { allItems } from '../rewrite/rule.js';
+import { itemsWithMakers } from '../rewrite/rule.js';
 import { type Diagnostic, Fault, locate } from '../sexpr/fault.js';
 import { scanLisp } from '../sexpr/lisp-scanner.js';
-import { cellAt, headOf, nth, symbolsIn } from '../sexpr/list.js';
+import { cellAt, headOf, itemsOf, nth, symbolsIn } from '../sexpr/list.js';
 import type { Source } from '../sexpr/source.js';
 import { Pair, type Position, Sym, sym, type Value } from '../sexpr/value.js';
 import { notationOf } from './files.js';
@@ -112,9 +112,9 @@ class Checker {
     const { registry, tables, names, modules } = this.system;
     for (const table of [...registry.own.values(), ...registry.builtIn.values()]) {
       const rules = table.builtIn && !table.extended ? [] : table.rules.filter(({ maker }) => !maker.builtIn);
-      for (const item of rules.flatMap((rule) => allItems([...rule.dec, ...rule.rec]))) {
+      for (const [item, maker] of itemsWithMakers(rules)) {
         if ('args' in item) this.calls.push({ name: item.name, at: item.at });
-        const fault = 'expression' in item ? this.caught(() => tables.codeOf(item.expression)) : undefined;
+        const fault = 'expression' in item ? this.caught(() => tables.codeOf(item.expression, maker)) : undefined;
         if (fault !== undefined) this.faults.push(fault);
       }
     }
@@ -151,15 +151,24 @@ class Checker {
     const { form, at } = statement;
     const mentioned = symbolsIn(form);
     if (DEFINERS.some((definer) => mentioned.has(definer))) for (const name of quotedIn(form)) this.excused.add(name);
-    for (const part of partsOf(form)) {
-      const name = headOf(part) === 'FUNCTION' ? nth(part, 1) : undefined;
-      if (name instanceof Sym) this.calls.push({ name, at: (part.cdr as Pair).at || at });
-    }
+    this.notePassedFunctions(statement);
     const fault = this.caught(() => [...pipeline.carryOut([statement])]);
     if (fault !== undefined && at > this.repaired) this.faults.push(fault);
     for (const name of functions.claimed.keys()) this.excused.add(name);
     functions.claimed.clear();
     computer.emptyStacks();
+  }
+
+  /** `(FUNCTION F)` calls nothing yet, but F must be a function. */
+  private notePassedFunctions({ form, at }: Statement): void {
+    const takesForms = (part: Pair): boolean => this.system.names.kindOf(part.car as Sym) !== undefined;
+    const parts = partsOf(form, takesForms);
+    const labels = parts.flatMap((part) => (headOf(part) === 'LABEL' ? nth(part, 1) : []));
+    const clauses = parts.flatMap((part) => (headOf(part) === 'SELECTQ' ? itemsOf(part).slice(2, -1) : []));
+    for (const part of parts) {
+      const name = headOf(part) === 'FUNCTION' && !clauses.includes(part) ? nth(part, 1) : undefined;
+      if (name instanceof Sym && !labels.includes(name)) this.calls.push({ name, at: (part.cdr as Pair).at || at });
+    }
   }
 
   private caught(action: () => unknown): Fault | undefined {
@@ -173,11 +182,11 @@ class Checker {
   }
 }
 
-/** The lists in a form, itself included, but not those inside quotations. */
-function partsOf(form: Value): Pair[] {
+/** The lists in a form, itself included, but not those inside quotations or other `isClosed` lists. */
+function partsOf(form: Value, isClosed: (part: Pair) => boolean = () => false): Pair[] {
   const parts = form instanceof Pair ? [form] : [];
   for (const part of parts) {
-    if (headOf(part) === 'QUOTE') continue;
+    if (headOf(part) === 'QUOTE' || isClosed(part)) continue;
     for (let cell = cellAt(part); cell !== null; cell = cellAt(cell.cdr))
       if (cell.car instanceof Pair) parts.push(cell.car);
   }

@@ -18,7 +18,7 @@ export interface FileSystem {
 }
 
 export function notationOf(name: string): Notation {
-  return /\.lsp$/i.test(name) ? 'lisp' : 'mlisp';
+  return /\.(?:lsp|lap)$/i.test(name) ? 'lisp' : 'mlisp';
 }
 
 export class Files {

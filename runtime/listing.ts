@@ -55,6 +55,7 @@ export function compiledTable(system: System, table: Table, at: Position): Compi
     body,
     at,
     role: 'anonymous',
+    extensions: table.extensions,
   });
   system.heap.pin(system.loader.load(compiled.codes).cell, false);
   return compiled;

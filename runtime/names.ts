@@ -38,8 +38,8 @@ export class Names implements Definitions, Target {
     },
     apply: (name, args, at) =>
       this.failing(() => this.callWith(at, () => this.system.functions.codeFor(name, args.length).entry, args)),
-    evaluate: (expression: Expression, args) =>
-      this.failing(() => this.callWith(expression.at, () => this.system.tables.codeOf(expression).entry, args)),
+    evaluate: (expression: Expression, args, maker) =>
+      this.failing(() => this.callWith(expression.at, () => this.system.tables.codeOf(expression, maker).entry, args)),
   };
 
   constructor(private readonly system: System) {}

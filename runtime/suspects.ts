@@ -7,7 +7,7 @@ import { form, quoted } from '../sexpr/list.js';
 import { type Maker, sym, type Value } from '../sexpr/value.js';
 import type { System } from './system.js';
 
-const SIMPLEST: readonly Value[] = [1, form('_DELETE_RULE', quoted(sym('ML')), 1)];
+const REMEDY: Value = form('_DELETE_RULE', quoted(sym('ML')), sym('N'));
 
 export class Suspects {
   private named: readonly Maker[] = [];
@@ -22,10 +22,10 @@ export class Suspects {
     const { named, system } = this;
     this.named = [];
     for (const maker of named) {
-      if (!SIMPLEST.some((statement) => this.blamedFor(statement).includes(maker))) continue;
+      if (!this.blamedFor(REMEDY).includes(maker)) continue;
       if (system.tables.drop(sym(maker.table), (rule) => rule.maker === maker) === undefined) continue;
       system.warn(
-        new Fault(`this rule of ${maker.table} is dropped, since no statement can compile with it`, maker.at),
+        new Fault(`this rule of ${maker.table} is dropped, since not even DELETE_RULE compiles with it`, maker.at),
       );
     }
   }

@@ -3,14 +3,14 @@
 import { VARIADIC } from '../ml/instructions.js';
 import { APPEARANCE, SPECIFICITY } from '../rewrite/analysis.js';
 import type { Declaration } from '../rewrite/registry.js';
-import { allItems, type Expression, type Item, type Rule } from '../rewrite/rule.js';
+import { allItems, type Expression, type Item, itemsWithMakers, type Rule } from '../rewrite/rule.js';
 import { shadowedRules } from '../rewrite/shadowing.js';
 import { type Extensions, Table } from '../rewrite/table.js';
 import { Fault } from '../sexpr/fault.js';
 import { equal, form, formOf, headOf, itemsOf, list, listOf, quoted } from '../sexpr/list.js';
 import { BRIEF, show } from '../sexpr/print.js';
 import { didYouMean } from '../sexpr/spelling.js';
-import { NIL, type Position, Sym, sym, T, type Value } from '../sexpr/value.js';
+import { type Maker, NIL, type Position, Sym, sym, T, type Value } from '../sexpr/value.js';
 import type { Loaded } from './loader.js';
 import type { System } from './system.js';
 import { nearestTable } from './unknown.js';
@@ -21,7 +21,8 @@ export class Tables {
   private readonly expressions: WeakMap<Expression, Loaded> = new WeakMap();
   /** A block's declaration is seen by several passes, and must be the same rules for each. */
   private readonly decoded: WeakMap<object, Declaration> = new WeakMap();
-  private readonly written: WeakMap<object, Extensions> = new WeakMap();
+  /** For each declaration inside a statement: the extensions of the compiler that held there. */
+  readonly written: WeakMap<object, Extensions> = new WeakMap();
   private readonly heldBack: Map<Sym, Fault[]> = new Map();
 
   constructor(private readonly system: System) {}
@@ -104,7 +105,7 @@ export class Tables {
     if (order !== undefined) registry.defineLocally(name, order, rules);
     else if (table instanceof Table && (table.builtIn || registry.isLocal(table))) {
       if (table.builtIn) this.prepare(rules);
-      registry.setRules(table, [...table.rules, ...rules], true);
+      registry.setRules(table, [...table.rules, ...rules.map((rule) => ({ ...rule, inBlock: true }))], true);
       return table.builtIn && LATER_PASSES.includes(name.name);
     }
     return false;
@@ -188,12 +189,20 @@ export class Tables {
   }
 
   /** The code of `[e]` in a rule that runs on the host, as a function of the variables that it mentions. */
-  codeOf(expression: Expression): Loaded {
+  codeOf(expression: Expression, { table }: Maker): Loaded {
     let code = this.expressions.get(expression);
     if (code === undefined) {
       const parameters = listOf(expression.variables.map((name) => form('PRIVATE', name)));
       const body = listOf([expression.form], NIL, expression.at);
-      code = this.system.load({ name: sym('a rule'), parameters, body, at: expression.at, role: 'statement' });
+      const extensions = this.system.registry.own.get(sym(table))?.extensions;
+      code = this.system.load({
+        name: sym('a rule'),
+        parameters,
+        body,
+        at: expression.at,
+        role: 'statement',
+        extensions,
+      });
       this.expressions.set(expression, code);
     }
     return code;
@@ -216,8 +225,8 @@ export class Tables {
 
   /** Compiles the expressions of an extension before it takes effect, so that it is never applied to them. */
   private prepare(rules: readonly Rule[], seen: Set<Table> = new Set()): void {
-    for (const item of rules.flatMap((rule) => allItems([...rule.dec, ...rule.rec]))) {
-      if ('expression' in item) this.codeOf(item.expression);
+    for (const [item, maker] of itemsWithMakers(rules)) {
+      if ('expression' in item) this.codeOf(item.expression, maker);
       const table = 'args' in item ? this.system.registry.resolve(item.name, false) : undefined;
       if (table instanceof Table && !table.builtIn && !seen.has(table)) this.prepare(table.rules, seen.add(table));
     }

@@ -1,7 +1,20 @@
 // Building, walking and comparing lists.
 
 import { Fault } from './fault.js';
-import { Later, type Maker, NIL, Opaque, Pair, type Position, QUOTE, Stream, Sym, sym, type Value } from './value.js';
+import {
+  Later,
+  type Maker,
+  Marked,
+  NIL,
+  Opaque,
+  Pair,
+  type Position,
+  QUOTE,
+  Stream,
+  Sym,
+  sym,
+  type Value,
+} from './value.js';
 import { LIGHT_STEP, spend } from './work.js';
 
 export function listOf(items: readonly Value[], tail: Value = NIL, at: Position = 0): Value {
@@ -87,6 +100,7 @@ export function symbolsIn(value: Value): Set<Sym> {
     spend(LIGHT_STEP);
     if (next instanceof Sym) found.add(next);
     else if (next instanceof Pair) pending.push(next.cdr, next.car);
+    else if (next instanceof Marked) pending.push(next.value);
   }
   return found;
 }

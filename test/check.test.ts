@@ -81,6 +81,8 @@ test('a function that is only passed by name must be defined too', () => {
   const program =
     "MAPCAR(FUNCTION(ZIP), '((FUNCTION ZAP)));\nMAPCAR(FUNCTION(LATER), FUNCTION(CAR)); EXPR LATER(X); X;";
   expect(errorsIn(program)).toEqual(['1: ZIP is an undefined function']);
+  const lisp = '(DF Q (L) L) (Q (FUNCTION A)) (LABEL B (LAMBDA () (FUNCTION B))) (SELECTQ 1 (FUNCTION C) 2)';
+  expect(errorsIn(lisp, 'test.lsp')).toEqual([]);
 });
 
 test('calls are checked in the older dialects, where an argument may be missing', () => {

@@ -75,7 +75,7 @@ test.each([
   expect(error).toContain('note: in this rule of');
   expect(session.evaluate("X + LENGTH('(A));")).toBe(6);
   expect(session.warnings.map(({ message }) => message)).toEqual([
-    `this rule of ${rule.split(' ')[0]} is dropped, since no statement can compile with it`,
+    `this rule of ${rule.split(' ')[0]} is dropped, since not even DELETE_RULE compiles with it`,
   ]);
 });
 
@@ -96,6 +96,15 @@ test('a deep or circular JavaScript array is no trouble', () => {
 });
 
 describe('the command line', () => {
+  test('adds to the file that its standard output goes to', () => {
+    const cwd = mkdtempSync(join(tmpdir(), 'lisp70-'));
+    onTestFinished(() => rmSync(cwd, { recursive: true }));
+    writeFileSync(join(cwd, 'log'), '0\n');
+    const program = 'OUTC(OUTPUT("log")); PRINT 1; OUTC(NIL, T); 2;';
+    spawnSync('sh', ['-c', `"${process.execPath}" "${LISP70}" eval '${program}' >> log`], { cwd });
+    expect(readFileSync(join(cwd, 'log'), 'utf8')).toBe('0\n1\n2\n');
+  });
+
   test('replaces an output file through its links, and keeps its permissions', () => {
     const cwd = mkdtempSync(join(tmpdir(), 'lisp70-'));
     onTestFinished(() => rmSync(cwd, { recursive: true }));

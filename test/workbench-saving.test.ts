@@ -153,3 +153,12 @@ test('a deep definition is saved and restored, and one that is too deep is refus
   expect(restored.evaluate('LENGTH(F());')).toBe(1);
   expect(() => saved(4000)).toThrow(/^deep.l70:2:\d+: error: this is nested too deeply to be saved/);
 });
+
+test("what a block has made keeps that block's extensions of the compiler", () => {
+  const journal = new Journal(new Session());
+  journal.session.run(`BEGIN RULES OF COMPILE ALSO = (SEVEN) → <COMPILE 7>;
+    RULES OF INNER = :X [X < SEVEN()] → [X + SEVEN()];  EXPR G(); SEVEN();  F ← LAMBDA (); SEVEN() END;`);
+  const restored = new Session();
+  restoreSession(restored, saveSession(journal).bytes, 'block.l70s');
+  expect(restored.evaluate('<INNER(1), G(), F(), ERRSET(SEVEN(), NIL)>;')).toEqual([8, 7, 7, []]);
+});

@@ -20,6 +20,7 @@ import {
   T,
   type Value,
 } from '../../sexpr/value.js';
+import { bodyWithBlockRules, rulesWithBlockRules } from './block-rules.js';
 import {
   encodeSession,
   type SavedDeclaration,
@@ -107,7 +108,10 @@ class Saver {
 
   private declaration(entry: Entry): SavedDeclaration {
     const { computer, heap } = this.system;
-    if ('form' in entry) return { form: this.form(entry.form), at: this.place(entry.at) };
+    if ('form' in entry) {
+      const extensions = this.system.tables.written.get(entry.form as object);
+      return { form: this.form(rulesWithBlockRules(entry.form, extensions)), at: this.place(entry.at) };
+    }
     return {
       define: this.form(entry.name),
       as: this.datum(computer.get(heap.variable(entry.holder))),
@@ -213,7 +217,7 @@ class Saver {
     return {
       name,
       parameters: this.form(source?.parameters ?? NIL),
-      body: this.form(source?.body ?? NIL),
+      body: this.form(bodyWithBlockRules(source?.body ?? NIL, source?.extensions)),
       variables: declarations.map((declaration, i) => ({
         declaration: this.form(declaration),
         shared: captured[i].boxed,
