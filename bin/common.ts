@@ -11,6 +11,7 @@ import {
   Session,
   type SessionOptions,
 } from '../runtime/index.js';
+import { INTERRUPTED } from '../runtime/runner.js';
 import { decode } from '../sexpr/decode.js';
 import { interrupted } from './interrupt.js';
 import { nodeFiles } from './node-files.js';
@@ -88,7 +89,7 @@ export function withSession(flags: Flags, action: (session: Session) => void, op
   } catch (error) {
     if (!(error instanceof Lisp70Error)) throw error;
     write(2, `${error.message}\n`);
-    process.exitCode = error.diagnostic.message === 'interrupted' ? 130 : 1;
+    process.exitCode = error.diagnostic.message === INTERRUPTED ? 130 : 1;
   }
   reportStats(flags, session);
 }

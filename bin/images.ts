@@ -5,6 +5,7 @@ import { buildImage } from '../image/build.js';
 import { type Image, runImage } from '../image/console.js';
 import { BadImage, decodeSav, encodeSav } from '../image/sav.js';
 import { formatDiagnostic, Lisp70Error } from '../runtime/index.js';
+import { INTERRUPTED } from '../runtime/runner.js';
 import { type Flags, readSource, reportStats, UsageError } from './common.js';
 import { interrupted } from './interrupt.js';
 import { isSameFile, nodeFiles } from './node-files.js';
@@ -45,7 +46,7 @@ export function runAlone(files: readonly string[], flags: Flags): void {
       const explained = program?.explain(trouble.message, trouble.address, (address) => cpu.read(address));
       write(2, `${explained?.message ?? `${file}: error: ${trouble.message}`}\n`);
     }
-    if (failed) process.exitCode = trouble?.message === 'interrupted' ? 130 : 1;
+    if (failed) process.exitCode = trouble?.message === INTERRUPTED ? 130 : 1;
     reportStats(flags, cpu);
   });
 }

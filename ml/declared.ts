@@ -32,9 +32,9 @@ export function useDeclarations(routine: Routine, environment: Environment, isIn
     const computes = ARITHMETIC.includes(name) || (type === 'INTEGER' && INTEGER_ARITHMETIC.includes(name));
     if (
       type &&
-      !isInLine(sym(name)) &&
       operands.every((each) => each.type === type) &&
-      (computes || COMPARISONS.includes(name))
+      (computes || COMPARISONS.includes(name)) &&
+      !isInLine(sym(name))
     ) {
       known = computes ? [...known, { type, literal: false }] : [];
       return inPlaceOf(instruction, form('CALL', sym(`_${type}_${name}`), operands.length));

@@ -51,8 +51,12 @@ export function letting(names: readonly Sym[], values: readonly Value[], body: V
 }
 
 /** In LISP a list that starts with DE, DF or DM is a definition, but a program may have functions of those names. */
+export function startsDefinition(name: Sym): boolean {
+  return /^D[EFM]$/.test(name.name);
+}
+
 function calling(name: Sym, args: readonly Value[]): Value {
-  return listOf(/^D[EFM]$/.test(name.name) ? [sym('_CALL'), name, ...args] : [name, ...args]);
+  return listOf(startsDefinition(name) ? [sym('_CALL'), name, ...args] : [name, ...args]);
 }
 
 export function constant(value: Value): Value {

@@ -8,9 +8,9 @@ import type { Code } from '../pdp10/codegen/generator.js';
 import { itemsWithMakers } from '../rewrite/rule.js';
 import { type Diagnostic, Fault, locate } from '../sexpr/fault.js';
 import { scanLisp } from '../sexpr/lisp-scanner.js';
-import { cellAt, headOf, itemsOf, nth, symbolsIn } from '../sexpr/list.js';
+import { cellAt, headOf, itemsOf, listsIn, nth, symbolsIn } from '../sexpr/list.js';
 import type { Source } from '../sexpr/source.js';
-import { Pair, type Position, Sym, sym, type Value } from '../sexpr/value.js';
+import { type Pair, type Position, Sym, sym, type Value } from '../sexpr/value.js';
 import { notationOf } from './files.js';
 import { wrongCount } from './functions.js';
 import { type Loaded, positionIn } from './loader.js';
@@ -162,7 +162,7 @@ class Checker {
   /** `(FUNCTION F)` calls nothing yet, but F must be a function. */
   private notePassedFunctions({ form, at }: Statement): void {
     const takesForms = (part: Pair): boolean => this.system.names.kindOf(part.car as Sym) !== undefined;
-    const parts = partsOf(form, takesForms);
+    const parts = listsIn(form, (part) => isQuotation(part) || takesForms(part));
     const labels = parts.flatMap((part) => (headOf(part) === 'LABEL' ? nth(part, 1) : []));
     const clauses = parts.flatMap((part) => (headOf(part) === 'SELECTQ' ? itemsOf(part).slice(2, -1) : []));
     for (const part of parts) {
@@ -182,17 +182,10 @@ class Checker {
   }
 }
 
-/** The lists in a form, itself included, but not those inside quotations or other `isClosed` lists. */
-function partsOf(form: Value, isClosed: (part: Pair) => boolean = () => false): Pair[] {
-  const parts = form instanceof Pair ? [form] : [];
-  for (const part of parts) {
-    if (headOf(part) === 'QUOTE' || isClosed(part)) continue;
-    for (let cell = cellAt(part); cell !== null; cell = cellAt(cell.cdr))
-      if (cell.car instanceof Pair) parts.push(cell.car);
-  }
-  return parts;
+function isQuotation(part: Pair): boolean {
+  return headOf(part) === 'QUOTE';
 }
 
 function quotedIn(form: Value): Sym[] {
-  return partsOf(form).flatMap((part) => (headOf(part) === 'QUOTE' ? [...symbolsIn(nth(part, 1))] : []));
+  return listsIn(form, isQuotation).flatMap((part) => (isQuotation(part) ? [...symbolsIn(nth(part, 1))] : []));
 }

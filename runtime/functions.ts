@@ -8,7 +8,7 @@ import { MOST_PASSED, VARIADIC } from '../ml/instructions.js';
 import { Field, Memory } from '../pdp10/codegen/layout.js';
 import { Entries, type Probe } from '../rewrite/entries.js';
 import { Table } from '../rewrite/table.js';
-import type { Entry } from '../rewrite/templates.js';
+import { type Entry, startsDefinition } from '../rewrite/templates.js';
 import { counted, Fault } from '../sexpr/fault.js';
 import { form, listOf, nth, symbolsIn } from '../sexpr/list.js';
 import { NIL, Pair, type Position, Sym, sym, type Value } from '../sexpr/value.js';
@@ -64,7 +64,7 @@ export class Functions {
   }
 
   claim(name: Sym, kind: Definition['kind'], at: Position): void {
-    const isForm = SPECIAL_FORMS.has(name.name) && !(kind === 'function' && /^D[EFM]$/.test(name.name));
+    const isForm = SPECIAL_FORMS.has(name.name) && !(kind === 'function' && startsDefinition(name));
     const reserved =
       name.interned && (isForm || (name.name.startsWith('_') && this.system.library.family(name).length > 0));
     if (reserved || name === NIL) throw new Fault(`${name.name} is part of the language, and cannot be redefined`, at);

@@ -114,10 +114,7 @@ export class Monitor {
     const value = (word: number): Value => system.heap.import(word);
     const here = (): number => system.backtrace.position();
     return {
-      COMPILE: (form) => {
-        const crossing = { origins: new Map<Pair, number>(), at: here() };
-        return system.pipeline.compileNow(system.heap.import(form, crossing), crossing);
-      },
+      COMPILE: (form) => system.pipeline.compileWord(form, here()),
       FUNCTION: (callee, count) => {
         const name = value(callee);
         if (name instanceof Sym) return system.functions.valueFor(name, count - Memory.ZERO);

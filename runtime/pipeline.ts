@@ -9,7 +9,7 @@ import { Fault } from '../sexpr/fault.js';
 import { headOf, itemsOf, nth, quoted } from '../sexpr/list.js';
 import { BRIEF, show } from '../sexpr/print.js';
 import type { Source } from '../sexpr/source.js';
-import { Float, NIL, Pair, Sym, sym, T, type Value } from '../sexpr/value.js';
+import { Float, NIL, Pair, type Position, Sym, sym, T, type Value } from '../sexpr/value.js';
 import type { Definition } from './functions.js';
 import type { Crossing } from './heap.js';
 import type { Loaded } from './loader.js';
@@ -81,6 +81,12 @@ export class Pipeline {
     );
     this.system.heap.pin(cell, false);
     return cell;
+  }
+
+  /** The same for a form in the machine's memory. */
+  compileWord(word: number, at: Position): number {
+    const crossing: Crossing = { origins: new Map<Pair, number>(), at };
+    return this.compileNow(this.system.heap.import(word, crossing), crossing);
   }
 
   private *translated(statements: Iterable<Statement>): Generator<Passing<Translation>> {

@@ -71,7 +71,7 @@ export class SessionOn {
 
   /** Calls a table or a function by its name. */
   call(name: string, ...args: Datum[]): Datum {
-    const values = args.map((arg) => fromDatum(arg));
+    const values = args.map(fromDatum);
     const { names, functions } = this.system;
     return this.guarded(() =>
       toDatum(names.callWith(0, () => functions.codeFor(sym(name), values.length).entry, values)),

@@ -4,7 +4,7 @@ import { errorMessage } from '../compiler/primitives.js';
 import { Fault } from '../sexpr/fault.js';
 import { itemsOf } from '../sexpr/list.js';
 import { POSITION_STEP, type Source, type Sources } from '../sexpr/source.js';
-import type { Pair, Position, Value } from '../sexpr/value.js';
+import type { Position, Value } from '../sexpr/value.js';
 import type { Request } from './monitor.js';
 import type { System } from './system.js';
 
@@ -27,8 +27,7 @@ export function textRequests(system: System): Record<string, Request> {
     COMPILE_IN: (text, index, form) => {
       const near = backtrace.position();
       const at = placeOf(spotIn('EVAL_IN', heap.import(text), heap.import(index)), sources, near) ?? near;
-      const crossing = { origins: new Map<Pair, number>(), at };
-      return system.pipeline.compileNow(heap.import(form, crossing), crossing);
+      return system.pipeline.compileWord(form, at);
     },
   };
 }

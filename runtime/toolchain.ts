@@ -55,8 +55,8 @@ export class Toolchain {
 
   compile(lambda: Lambda): Compiled {
     const { registry } = this.engine;
-    const compile = (): Compiled =>
-      registry.under(lambda.extensions ?? registry.extensions(), () => this.generate(this.translate(lambda)));
+    const passes = (): Compiled => this.generate(this.translate(lambda));
+    const compile = (): Compiled => (lambda.extensions ? registry.under(lambda.extensions, passes) : passes());
     return this.engine.watcher?.ignoring(compile) ?? compile();
   }
 }

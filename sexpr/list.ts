@@ -105,6 +105,17 @@ export function symbolsIn(value: Value): Set<Sym> {
   return found;
 }
 
+/** The lists in a value, itself included, outermost first. What is inside an `isClosed` list is left out. */
+export function listsIn(value: Value, isClosed: (part: Pair) => boolean): Pair[] {
+  const lists = value instanceof Pair ? [value] : [];
+  for (const part of lists) {
+    if (isClosed(part)) continue;
+    for (let cell = cellAt(part); cell !== null; cell = cellAt(cell.cdr))
+      if (cell.car instanceof Pair) lists.push(cell.car);
+  }
+  return lists;
+}
+
 /** Builds a list from the front. */
 export class Builder {
   first: Pair | null = null;

@@ -84,6 +84,10 @@ function pathIn(argument: string): string {
   return argument.replace(/\s*;$/, '').replace(/^"(.*)"$/, '$1');
 }
 
+function nameIn(argument: string): string {
+  return argument.replace(/\s*;$/, '').toUpperCase();
+}
+
 function load({ session }: Repl, argument: string): void {
   const path = pathIn(argument);
   session.run(decode(session.system.files.using(path, 0, (files) => files.read(files.resolve(path)))), path);
@@ -102,7 +106,7 @@ function save({ session, journal, console }: Repl, argument: string): void {
 function list(repl: Repl, what: string, aspect: Aspect): void {
   const { session, console, style } = repl;
   const { system } = session;
-  const name = sym(what.replace(/\s*;$/, '').toUpperCase());
+  const name = sym(nameIn(what));
   if (system.functions.isOwn(name)) console.write(formatRows(system, listDefinition(session, name, aspect), style));
   else if (system.names.isFunction(name) || system.registry.builtIn.has(name))
     throw new Fault(`${name.name} is built in, so there is no definition of it to list`);
@@ -110,14 +114,14 @@ function list(repl: Repl, what: string, aspect: Aspect): void {
 }
 
 function rules({ session, console }: Repl, argument: string): void {
-  const name = argument.replace(/\s*;$/, '').toUpperCase();
+  const name = nameIn(argument);
   const table = session.system.registry.resolve(sym(name), false);
   if (!(table instanceof Table)) throw new Fault(`${name} is not a table`);
   console.write(asText(session.guarded(() => listRules(session.system, table))));
 }
 
 function drop({ session, console }: Repl, argument: string): void {
-  const name = argument.replace(/\s*;$/, '').toUpperCase();
+  const name = nameIn(argument);
   const { tables, sources } = session.system;
   const rule = session.guarded(() => tables.drop(sym(name)));
   if (rule === undefined) throw new Fault(`${name} has no rule of the program's`);

@@ -15,19 +15,21 @@ function declarationsOf(extensions: Extensions | undefined): Value[] {
 /** `body` is a list of forms, and so is the result. */
 export function bodyWithBlockRules(body: Value, extensions: Extensions | undefined): Value {
   const declarations = declarationsOf(extensions);
-  if (declarations.length === 0) return body;
-  return list(formOf('PROG', [NIL, ...declarations, form('RETURN', new Pair(sym('PROGN'), body))]));
+  return declarations.length === 0 ? body : inBlock(body, declarations);
 }
 
 /** The same for each expression in a declaration of rules. */
 export function rulesWithBlockRules(encoded: Value, extensions: Extensions | undefined): Value {
-  if (declarationsOf(extensions).length === 0 || !(encoded instanceof Pair) || headOf(encoded) === 'LITERAL')
-    return encoded;
-  if (headOf(encoded) === 'IF' || headOf(encoded) === 'VALUE')
-    return new Pair(encoded.car, bodyWithBlockRules(encoded.cdr, extensions), encoded.at);
-  return listOf(
-    itemsOf(encoded).map((part) => rulesWithBlockRules(part, extensions)),
-    NIL,
-    encoded.at,
-  );
+  const declarations = declarationsOf(extensions);
+  const rewritten = (part: Value): Value => {
+    if (!(part instanceof Pair) || headOf(part) === 'LITERAL') return part;
+    if (headOf(part) === 'IF' || headOf(part) === 'VALUE')
+      return new Pair(part.car, inBlock(part.cdr, declarations), part.at);
+    return listOf(itemsOf(part).map(rewritten), NIL, part.at);
+  };
+  return declarations.length === 0 ? encoded : rewritten(encoded);
+}
+
+function inBlock(body: Value, declarations: readonly Value[]): Value {
+  return list(formOf('PROG', [NIL, ...declarations, form('RETURN', new Pair(sym('PROGN'), body))]));
 }
